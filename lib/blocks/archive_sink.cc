@@ -1,6 +1,6 @@
 #include <gnuradio/nlc/archive_sink.h>
 
-#include "blocks/messages.h"
+#include "blocks/serving.h"
 
 #include <gnuradio/io_signature.h>
 #include <nlc/archive.h>
@@ -41,8 +41,9 @@ public:
         : gr::block("nlc_archive_sink", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           path_(path.empty() ? path : std::filesystem::absolute(path).string())
     {
-        serve_messages(*this, *this, max_backlog,
-                       [this](const pmt::pmt_t& message) { store_with_waiting(message); });
+        serve_messages(
+            *this, *this, max_backlog,
+            [this](const pmt::pmt_t& message, Inbox& waiting) { store_batch(message, waiting); });
         writer();
     }
 
@@ -82,7 +83,7 @@ private:
         }
     }
 
-    void store_with_waiting(pmt::pmt_t message)
+    void store_batch(pmt::pmt_t message, Inbox& waiting)
     {
         std::vector<pmt::pmt_t> messages;
         std::vector<::nlc::archive::Record> records;
@@ -94,7 +95,7 @@ private:
                 refuse(*this, *this, message, error.what());
             }
             const bool full = taken == max_batch_messages || bytes >= max_batch_bytes;
-            message = full ? nullptr : delete_head_nowait(in_port);
+            message = full ? nullptr : waiting.take();
         }
         store(records, messages);
     }

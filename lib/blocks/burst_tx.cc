@@ -1,6 +1,7 @@
 #include <gnuradio/nlc/burst_tx.h>
 
 #include "blocks/packets.h"
+#include "blocks/serving.h"
 #include "modem/modulator.h"
 
 #include <fmt/core.h>
@@ -26,8 +27,9 @@ public:
                     io_signature::make(1, 1, sizeof(gr_complex))),
           settings_(std::move(settings))
     {
-        serve_messages(*this, *this, settings_.max_backlog,
-                       [this](const pmt::pmt_t& message) { enqueue(unpack_pdu(message).bytes); });
+        serve_messages(
+            *this, *this, settings_.max_backlog,
+            [this](const pmt::pmt_t& message, Inbox&) { enqueue(unpack_pdu(message).bytes); });
     }
 
     int general_work(int room, gr_vector_int&, gr_vector_const_void_star&,

@@ -1,5 +1,7 @@
 #include "blocks/coders.h"
 
+#include "blocks/serving.h"
+
 #include <nlc/text.h>
 
 namespace gr::nlc {

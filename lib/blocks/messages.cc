@@ -2,11 +2,6 @@
 
 #include <nlc/error.h>
 
-#include <boost/thread/thread.hpp>
-#include <fmt/core.h>
-
-#include <chrono>
-#include <list>
 #include <optional>
 
 namespace gr::nlc {
@@ -81,60 +76,6 @@ std::string cause_of(const pmt::pmt_t& message)
 {
     const pmt::pmt_t cause = pmt::dict_ref(metadata_of(message), cause_key, pmt::PMT_NIL);
     return pmt::is_symbol(cause) ? pmt::symbol_to_string(cause) : "";
-}
-
-void serve_messages(gr::block& block, counters& counted, std::size_t max_backlog,
-                    std::function<void(const pmt::pmt_t&)> serve)
-{
-    if (max_backlog == 0)
-        throw ::nlc::InputError("max_backlog must be at least 1");
-    const auto attempt = [&block, &counted, serve = std::move(serve)](const pmt::pmt_t& message) {
-        try {
-            serve(message);
-        } catch (const std::exception& error) {
-            refuse(block, counted, message, error.what());
-        }
-    };
-    const std::string overloaded = fmt::format(
-        "more than {} messages are waiting; slow the source or raise max_backlog", max_backlog);
-    const auto handle = [=, &block, &counted](const pmt::pmt_t& first) {
-        for (std::list<pmt::pmt_t> held{first}; !held.empty(); held.pop_front()) {
-            // nmsgs takes no lock, and is now and then wildly wrong while a sender adds to the
-            // queue. So it is only a hint: messages are counted by taking them out.
-            if (held.size() - 1 + block.nmsgs(in_port) > max_backlog &&
-                !boost::this_thread::interruption_requested())
-                for (pmt::pmt_t next;
-                     held.size() - 1 <= max_backlog && (next = block.delete_head_nowait(in_port));)
-                    held.push_back(next);
-            if (held.size() - 1 > max_backlog)
-                refuse(block, counted, held.front(), overloaded);
-            else if (held.size() > 1 && boost::this_thread::interruption_requested())
-                refuse(block, counted, held.front(), "the flowgraph stopped under a full backlog");
-            else
-                attempt(held.front());
-        }
-        // The scheduler empties the whole queue before it looks for a request to stop.
-        boost::this_thread::interruption_point();
-    };
-    block.message_port_register_in(in_port);
-    block.message_port_register_out(error_port);
-    block.set_msg_handler(in_port, handle);
-    // A source's "done" can overtake its last messages, since each port has its own queue.
-    block.set_msg_handler(pmt::intern("system"), [&block, handle](const pmt::pmt_t& notice) {
-        while (const pmt::pmt_t message = block.delete_head_nowait(in_port))
-            handle(message);
-        block.system_handler(notice);
-    });
-}
-
-::nlc::Stop stop_with_flowgraph()
-{
-    // lock() interrupts too, and an ordinary message should survive that.
-    using Clock = std::chrono::steady_clock;
-    constexpr std::chrono::milliseconds grace(300);
-    return [deadline = Clock::now() + grace] {
-        return boost::this_thread::interruption_requested() && Clock::now() > deadline;
-    };
 }
 
 } // namespace gr::nlc

@@ -4,7 +4,7 @@
 #include <gnuradio/nlc/counters.h>
 #include <nlc/message.h>
 
-/// What all our blocks share about message ports.
+/// The messages that our blocks take and give: PDUs, and errors.
 namespace gr::nlc {
 
 inline const pmt::pmt_t in_port = pmt::intern("in");
@@ -28,14 +28,5 @@ void refuse(gr::block& block, counters& counted, const pmt::pmt_t& original,
 
 /// The cause in a message from an `error` port; empty for any other message.
 std::string cause_of(const pmt::pmt_t& message);
-
-/// Registers the ports `in` and `error`, and calls `serve` for each message. If it throws, or more
-/// than `max_backlog` messages wait, the message is refused. Messages that are queued when the
-/// source ends are still served, and stopping does not wait for them.
-void serve_messages(gr::block& block, counters& counted, std::size_t max_backlog,
-                    std::function<void(const pmt::pmt_t&)> serve);
-
-/// True once the flowgraph has asked the calling block's thread to stop and a grace has passed.
-::nlc::Stop stop_with_flowgraph();
 
 } // namespace gr::nlc

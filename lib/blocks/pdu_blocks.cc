@@ -2,6 +2,7 @@
 #include <gnuradio/nlc/encoder.h>
 
 #include "blocks/coders.h"
+#include "blocks/serving.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -16,7 +17,7 @@ public:
           coder_(std::move(coder))
     {
         this->message_port_register_out(out_port);
-        serve_messages(*this, *this, max_backlog, [this](const pmt::pmt_t& message) {
+        serve_messages(*this, *this, max_backlog, [this](const pmt::pmt_t& message, Inbox&) {
             const Pdu taken = unpack_pdu(message);
             const Pdu given = coder_.convert(taken);
             this->count_message(taken.bytes.size(), given.bytes.size());

@@ -1,6 +1,7 @@
 #include <gnuradio/nlc/pdu_to_stream.h>
 
 #include "blocks/packets.h"
+#include "blocks/serving.h"
 
 #include <fmt/core.h>
 #include <gnuradio/io_signature.h>
@@ -17,7 +18,7 @@ public:
           sender_(length_key)
     {
         serve_messages(*this, *this, max_backlog,
-                       [this](const pmt::pmt_t& message) { enqueue(unpack_pdu(message)); });
+                       [this](const pmt::pmt_t& message, Inbox&) { enqueue(unpack_pdu(message)); });
     }
 
     int general_work(int room, gr_vector_int&, gr_vector_const_void_star&,

@@ -1,6 +1,6 @@
 #include <gnuradio/nlc/text_sink.h>
 
-#include "blocks/messages.h"
+#include "blocks/serving.h"
 
 #include <fmt/core.h>
 #include <gnuradio/io_signature.h>
@@ -26,7 +26,7 @@ public:
             throw ::nlc::InputError(
                 fmt::format("cannot write {}: {}", ::nlc::printable(path), std::strerror(errno)));
         serve_messages(*this, *this, default_max_backlog,
-                       [this](const pmt::pmt_t& message) { show(message); });
+                       [this](const pmt::pmt_t& message, Inbox&) { show(message); });
     }
 
 private:

@@ -69,6 +69,7 @@ private:
                                 : !stopping_;
     }
 
+    /// `nmsgs` is only a hint, but a wrong one here just moves a line by a millisecond.
     bool receiver_is_behind()
     {
         constexpr std::size_t most_waiting = 256;

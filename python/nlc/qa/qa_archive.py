@@ -204,7 +204,10 @@ def test_a_message_can_be_found_from_another_process_while_the_flowgraph_runs(
         assert ask("search", "M0ABC") == "CQ de M0ABC\n"
         first, second = archive.read()
     assert (first.snr_db, first.label, second.data, second.snr_db) == (
-        7.25, "M0ABC", b"\xff\0", None
+        7.25,
+        "M0ABC",
+        b"\xff\0",
+        None,
     )
     assert began - 0.001 <= first.time <= second.time <= time.time()
 
@@ -249,6 +252,19 @@ def test_a_flood_is_stored_in_order_or_refused_aloud(path, wait_until):
     assert [record.data for record in nlc.Archive(path).read()] == [
         b"message %d" % number for number in range(refused, 6000)
     ]
+
+
+def test_messages_that_arrive_after_a_flood_do_not_overtake_it(path, wait_until):
+    station = Station(path, wait_until, max_backlog=5000)
+    for number in range(5002):
+        station.post(b"%d" % number)
+    with station:
+        wait_until(lambda: station.sink.messages() > 200)
+        for number in range(5002, 5200):
+            station.post(b"%d" % number)
+        station.settle()
+    numbers = [int(record.data) for record in nlc.Archive(path).read()]
+    assert numbers == sorted(numbers) and len(numbers) + station.sink.errors() == 5200
 
 
 def test_a_full_disk_sends_the_message_to_the_error_port_and_loses_none_before(
