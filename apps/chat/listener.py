@@ -40,6 +40,9 @@ class Listener:
         self.flowgraph: gr.top_block | None = None
 
     def start(self) -> None:
+        """Does nothing if it is listening already."""
+        if self.flowgraph:
+            return
         chain = self.source.receive_chain()
         flowgraph = gr.top_block()
         flowgraph.connect(*chain, self.bursts)

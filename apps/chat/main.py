@@ -27,29 +27,24 @@ def tell(news: object) -> None:
     print(f"nlc-chat: {nlc.printable(str(news).encode(errors='replace'))}", file=sys.stderr)
 
 
-def send(text: bytes, radio: Radio, listener: Listener, conversation: Conversation) -> None:
-    outgoing = conversation.compose(text)
-    if radio.half_duplex:
-        listener.stop()
-    radio.transmit(outgoing)
-    if radio.half_duplex:
-        listener.start()
-    conversation.show_sent(text, outgoing)
-
-
 def talk(radio: Radio, listener: Listener, conversation: Conversation, input_path: str) -> int:
     """Sends each line until the input ends, and returns how many could not be sent."""
     lines = nlc.LineReader(input_path)
     unsent = 0
     while True:
         try:
-            text = lines.next()
-            if text is None:
+            line = lines.next()
+            if line is None:
                 return unsent
-            send(text.encode(), radio, listener, conversation)
+            outgoing = conversation.compose(line.encode())
+            if radio.half_duplex:
+                listener.stop()
+            radio.transmit(outgoing)
+            conversation.show_sent(line.encode(), outgoing)
         except (ValueError, ConnectionError) as error:
             tell(f"not sent: {error}")
             unsent += 1
+        listener.start()
 
 
 def run(options: argparse.Namespace, conversation: Conversation, input_path: str) -> int:

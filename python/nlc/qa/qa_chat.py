@@ -115,6 +115,15 @@ def test_a_radio_hears_the_answer_to_what_it_sent(radio, monkeypatch, capsys, ai
     assert main(["--radio", radio, "--freq", "433.92e6"]) == 0
 
 
+def test_a_radio_listens_again_after_a_burst_that_it_could_not_send(tmp_path, capsys, air):
+    (tmp_path / "typed").write_text(TEXT)
+    # The receiver's rate suits so few symbols, and the transmitter's is too high for them.
+    slow = ["--symbol-rate", "50", "--max-offset", "500"]
+    assert main(["--radio", "hackrf", "--freq", "433.92e6", *slow], str(tmp_path / "typed")) == 1
+    assert "not sent: samp_rate" in capsys.readouterr().err
+    assert len(air.sources) == 2
+
+
 def test_a_line_too_long_for_a_burst_is_refused_and_the_next_is_sent(tmp_path, capsys):
     (tmp_path / "typed").write_text(np.random.default_rng(1).bytes(6000).hex() + "\nShort.\n")
     assert main(["--radio", "usrp", "--freq", "433.92e6"], str(tmp_path / "typed")) == 1
