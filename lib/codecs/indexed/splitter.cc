@@ -1,83 +1,19 @@
 #include "codecs/indexed/splitter.h"
 
+#include "codecs/indexed/matches.h"
 #include "text/ascii.h"
 
 #include <algorithm>
 #include <memory_resource>
 
 namespace nlc::indexed {
-namespace {
-
-// More than any message costs, and small enough that a sum of two leaves six bits free in 32.
-constexpr std::uint32_t unreachable = 1 << 23;
-
-/// An absent lexeme costs all but `unreachable`, without a branch.
-std::uint32_t cost_of(std::int8_t price)
-{
-    return static_cast<std::uint32_t>(std::int32_t{price}) % unreachable;
-}
-
-/// The last step of a path.
-enum Move : std::uint8_t { lexeme, capitalised, number, literal, ends_upper_case };
-
-/// A path's cost above its last step, so that the cheaper of two is their minimum.
-using Arrival = std::uint64_t;
-constexpr Arrival never = Arrival{unreachable} << 32;
-
-constexpr Arrival arrival(std::uint32_t cost, Move move, std::uint32_t length)
-{
-    return Arrival{cost} << 32 | Arrival{move} << 24 | length;
-}
-constexpr std::uint32_t cost_of(Arrival a) { return a >> 32; }
-constexpr Move move_of(Arrival a) { return static_cast<Move>(a >> 24 & 7); }
-constexpr std::uint32_t length_of(Arrival a) { return a & 0xFFFFFF; }
-
-void keep_cheaper(Arrival& best, Arrival other) { best = other < best ? other : best; }
-
-} // namespace
-
-/// The cheapest paths to one place in the text, inside or outside an upper-case run.
-struct Place {
-    /// By whether the last lexeme takes a space on its right.
-    Arrival arrive[2] = {never, never};
-    /// The cost of starting a lexeme here, by whether it takes a space on its left.
-    std::uint32_t enter[2] = {unreachable, unreachable};
-    /// The lexemes of one and of two bytes that end here. Nearly every place has both.
-    Trie::Prices short_matches[2] = {Trie::Node().prices, Trie::Node().prices};
-    /// The longest of the longer ones; 0 if there is none.
-    std::uint32_t match = 0;
-
-    /// The cheapest way from here through a lexeme with these prices, ending spaced or not.
-    std::uint32_t through(Trie::Prices prices, bool on_right) const
-    {
-        return std::min(enter[0] + cost_of(prices[spacing_of(false, on_right)]),
-                        enter[1] + cost_of(prices[spacing_of(true, on_right)]));
-    }
-};
-
-/// A stretch of the text that is a lexeme in at least one spacing class.
-struct Match {
-    // Left unset, since room is made for more than are found.
-    Match() {}
-    Match(Trie::Prices at_state, std::uint32_t bytes, Trie::State reached, std::uint32_t shorter)
-        : prices(at_state), length(bytes), state(reached), next(shorter)
-    {
-    }
-
-    Trie::Prices prices;
-    std::uint32_t length;
-    Trie::State state;
-    /// The next shorter one with the same end.
-    std::uint32_t next;
-};
-
 class Splitter::Search {
 public:
     /// `banned`, if given, is a lexeme that ends the text and is not to be used there.
     Search(const Splitter& splitter, std::string_view text, bool after_lexeme, const Entry* banned)
-        : splitter_(splitter), trie_(splitter.trie_), text_(text), plain_(text.size() + 1, &memory_)
+        : splitter_(splitter), trie_(splitter.trie_), text_(text),
+          plain_(text.size() + 1, &memory_), matches_(find_matches(trie_, text, plain_))
     {
-        find_matches();
         for (auto i = banned ? plain_.back().match : 0; i != 0; i = matches_[i].next)
             if (matches_[i].length == banned->text.size())
                 matches_[i].prices[banned->spacing] = Trie::absent;
@@ -119,78 +55,11 @@ public:
     }
 
 private:
-    using Lane = std::pmr::vector<Place>;
-
     struct Cursor {
         std::uint32_t at;
         bool upper;
         bool on_right;
     };
-
-    struct Walk {
-        std::uint32_t at;
-        Trie::State state;
-    };
-
-    /// Sets the short matches, and returns the walks that go on. It reads the NUL after `text`.
-    std::pmr::vector<Walk> first_two_levels(const std::pmr::string& text)
-    {
-        const std::size_t size = text.size();
-        std::pmr::vector<Walk> walks(size, &memory_);
-        Walk* kept = walks.data();
-        for (std::uint32_t at = 0; at < size; ++at) {
-            const Trie::Node first = trie_.node(trie_.child(Trie::root, text[at]));
-            const bool begins = first.is_entered_by(text[at]);
-            plain_[at + 1].short_matches[0] = first.prices_if(begins);
-            if (at + 1 == size)
-                break;
-            const Trie::Node second = trie_.node(first.child(text[at + 1]));
-            const bool goes_on = begins & second.is_entered_by(text[at + 1]);
-            plain_[at + 2].short_matches[1] = second.prices_if(goes_on);
-            *kept = {at + 2, second.child(text[at + 2])};
-            __builtin_prefetch(&trie_.node(kept->state));
-            kept += goes_on & (at + 2 < size);
-        }
-        walks.resize(kept - walks.data());
-        return walks;
-    }
-
-    /// Walks the trie from every place at once, a level at a time. The walks take no branches and
-    /// each fetches its next node a level ahead, so their cache misses overlap.
-    void find_matches()
-    {
-        // A copy ends in a NUL, which the last walk may look at.
-        const std::pmr::string text(text_, &memory_);
-        std::pmr::vector<Walk> walks = first_two_levels(text);
-        // Plain pointers, or each store would make the compiler load them again.
-        const char* const bytes = text.data();
-        const Trie::Node* const nodes = &trie_.node(Trie::root);
-        Place* const ends = plain_.data() + 1;
-        std::uint32_t found = 1;
-        for (std::uint32_t length = 3; !walks.empty(); ++length) {
-            constexpr std::size_t usual_matches_a_byte = 3;
-            if (matches_.size() <= found + walks.size())
-                matches_.resize(found + usual_matches_a_byte * walks.size());
-            Match* const matches = matches_.data();
-            Walk* kept = walks.data();
-            for (const auto [at, state] : walks) {
-                const Trie::Node& node = nodes[state];
-                const bool goes_on = node.is_entered_by(bytes[at]);
-                const std::uint32_t is_match = goes_on & node.ends_a_lexeme();
-                const Trie::State next = node.child(bytes[at + 1]);
-                __builtin_prefetch(nodes + next);
-                const std::uint32_t shorter = ends[at].match;
-                matches[found] = {node.prices, length, state, shorter};
-                ends[at].match = std::max(shorter, found * is_match);
-                found += is_match;
-                *kept = {at + 1, next};
-                kept += goes_on;
-            }
-            walks.resize(kept - walks.data());
-            if (!walks.empty() && walks.back().at == text.size())
-                walks.pop_back();
-        }
-    }
 
     void arrive(Place* place, Arrival literal_run) const
     {
@@ -384,8 +253,8 @@ private:
     // Enough for most messages, which then need no allocation.
     std::byte buffer_[24 << 10];
     std::pmr::monotonic_buffer_resource memory_{buffer_, sizeof buffer_};
-    std::pmr::vector<Match> matches_{&memory_};
     Lane plain_;
+    Matches matches_;
     Lane upper_{&memory_}; // Empty until a run is tried.
     std::uint32_t upper_end_ = 0;
 };
