@@ -31,15 +31,6 @@ struct Measurement {
 /// Throws InputError if there are no lines.
 Measurement measure(const ModelPtr& model, const std::vector<std::string>& lines, bool verify);
 
-/// One row of the paper's Table 4. Ratios are simulated from the model's counts.
-struct SweepRow {
-    IndexingParameters parameters;
-    std::vector<int> quantile_scheme;
-    double quantile_ratio = 0;
-    std::vector<int> best_scheme;
-    double best_ratio = 0;
-};
-
 /// Throws ModelError unless `model` is an indexed model.
 std::vector<SweepRow> sweep(const Model& model);
 

@@ -3,7 +3,7 @@
 #include "coding/bits.h"
 #include <nlc/error.h>
 #include <nlc/explanation.h>
-#include <nlc/train.h>
+#include <nlc/training_types.h>
 
 namespace nlc {
 

@@ -47,7 +47,7 @@ Bytes Model::dictionary() const
 {
     if (auto dictionary = codec_->dictionary())
         return std::move(*dictionary);
-    throw ModelError(fmt::format("{} is a {} model; only varbyte and wordcode have a dictionary",
+    throw ModelError(fmt::format("{} has no dictionary to write, since its codec is {}",
                                  printable(name_), codec_name_));
 }
 

@@ -21,6 +21,20 @@ bool is_weight(double weight) { return weight >= lightest_weight && weight <= he
 
 } // namespace
 
+std::vector<std::string> codec_names()
+{
+    std::vector<std::string> names;
+    for (const CodecEntry& entry : codec_table())
+        names.emplace_back(entry.name);
+    return names;
+}
+
+std::string_view default_base(std::string_view codec)
+{
+    const CodecEntry* entry = find_codec(codec);
+    return entry ? entry->base : std::string_view();
+}
+
 Bytes train(const std::vector<TrainingText>& texts, const TrainOptions& options)
 {
     const CodecEntry* codec = find_codec(options.codec);
@@ -38,8 +52,8 @@ Bytes train(const std::vector<TrainingText>& texts, const TrainOptions& options)
             has_text = has_text || !line.empty();
         }
     }
-    if (options.dictionary && codec->name != "varbyte" && codec->name != "wordcode")
-        throw InputError("only varbyte and wordcode take a dictionary");
+    if (options.dictionary && !codec->takes_dictionary)
+        throw InputError(fmt::format("the {} codec takes no dictionary", codec->name));
     if (!has_text && !options.dictionary)
         throw InputError("there is too little text to train on: the input is empty");
     const ModelPtr base =

@@ -3,6 +3,7 @@
 
 #include <nlc/frame.h>
 #include <nlc/text.h>
+#include <nlc/train.h>
 
 namespace nlc::test {
 namespace {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "codecs/codec.h"
-#include <nlc/measure.h>
 
 /// The paper's third iteration, made lossless. docs/formats/indexed.md specifies it.
 namespace nlc::indexed {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nlc/train.h>
+#include <nlc/training_types.h>
 
 namespace nlc::indexed {
 

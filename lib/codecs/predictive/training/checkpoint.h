@@ -1,6 +1,8 @@
 #pragma once
 
-#include <nlc/train.h>
+#include <nlc/training_types.h>
+
+#include <filesystem>
 
 #include <istream>
 
