@@ -1,8 +1,6 @@
 #include "console.h"
 
 #include <nlc/error.h>
-#include <nlc/text.h>
-#include <nlc/text_file.h>
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -25,13 +23,6 @@ void flush_output()
 {
     if (std::fflush(stdout) != 0 || std::ferror(stdout))
         throw Error(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
-}
-
-void save_model(const Model& model, const std::string& path)
-{
-    write_file(path, model.file());
-    fmt::print("wrote {}: {} model, tag {}, fingerprint {:016x}, {} bytes\n", printable(path),
-               model.codec_name(), model.tag(), model.fingerprint(), model.file().size());
 }
 
 ProgressBar::~ProgressBar()

@@ -15,9 +15,6 @@ void write_output(ByteView bytes);
 /// Throws Error if standard output could not take what was written.
 void flush_output();
 
-/// Writes the model's file, and says so.
-void save_model(const Model& model, const std::string& path);
-
 /// Draws a bar on standard error: redrawn in place on a terminal, else a line every tenth.
 class ProgressBar {
 public:

@@ -1,4 +1,5 @@
 #include "commands.h"
+#include "output_file.h"
 
 #include <nlc/model.h>
 #include <nlc/text_file.h>
@@ -15,7 +16,11 @@ void add_dictionary(CLI::App& app)
     command.add_option("-o,--output", *output, "The file to write")->required();
     command.footer("`nlc train --dictionary` and `--wordlist` read these files.\n\n"
                    "Example:\n  nlc dictionary varbyte -o terms.bin");
-    command.callback([model, output] { write_file(*output, load_model(*model)->dictionary()); });
+    command.callback([model, output] {
+        // A shipped model's name is looked up, even where a file has that name too.
+        check_output(*output, {is_shipped_name(*model) ? "" : *model});
+        write_file(*output, load_model(*model)->dictionary());
+    });
 }
 
 } // namespace nlc::command

@@ -1,5 +1,7 @@
 #include "download.h"
 
+#include "argv.h"
+
 #include <nlc/error.h>
 #include <nlc/text.h>
 
@@ -9,7 +11,6 @@
 #include <unistd.h>
 
 #include <cstring>
-#include <vector>
 
 namespace nlc::command {
 
@@ -22,13 +23,11 @@ void download(const std::string& url, const std::filesystem::path& file)
         words.emplace_back("--progress-bar");
     else
         words.emplace_back("--no-progress-meter");
-    std::vector<char*> arguments(words.size() + 1);
-    for (std::size_t i = 0; i < words.size(); ++i)
-        arguments[i] = words[i].data();
+    const std::vector<char*> argv = argv_of(words);
 
     fmt::print(stderr, "fetching {}\n", printable(url));
     pid_t child = 0;
-    if (const int error = posix_spawnp(&child, "curl", nullptr, nullptr, arguments.data(), environ))
+    if (const int error = posix_spawnp(&child, "curl", nullptr, nullptr, argv.data(), environ))
         throw InputError(fmt::format("cannot run curl: {}; install it, or import a folder",
                                      std::strerror(error)));
     if (int status = 0; waitpid(child, &status, 0) != child || status != 0)

@@ -1,6 +1,7 @@
 #include "commands.h"
 #include "console.h"
 #include "download.h"
+#include "output_file.h"
 
 #include <nlc/error.h>
 #include <nlc/import.h>
@@ -43,6 +44,8 @@ bool is_repository_name(const std::string& name)
 
 void run_import(const std::string& source, std::string output)
 {
+    if (!output.empty())
+        check_output(output);
     fs::path folder = source;
     std::string name;
     std::optional<DownloadFolder> fetched;

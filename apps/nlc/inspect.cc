@@ -1,3 +1,4 @@
+#include "argv.h"
 #include "commands.h"
 
 #include <nlc/error.h>
@@ -17,10 +18,7 @@ void run_inspect(int port, std::vector<std::string> words)
 {
     const auto server = std::filesystem::canonical("/proc/self/exe").parent_path() / NLC_INSPECTOR;
     words.insert(words.begin(), {server, std::to_string(port)});
-    std::vector<char*> arguments(words.size() + 1);
-    for (std::size_t i = 0; i < words.size(); ++i)
-        arguments[i] = words[i].data();
-    execv(server.c_str(), arguments.data());
+    execv(server.c_str(), argv_of(words).data());
     throw Error(fmt::format("cannot run {}: {}", server.string(), std::strerror(errno)));
 }
 

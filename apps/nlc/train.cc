@@ -1,5 +1,6 @@
 #include "commands.h"
 #include "console.h"
+#include "output_file.h"
 
 #include <nlc/error.h>
 #include <nlc/measure.h>
@@ -16,7 +17,7 @@ struct TrainArguments {
     std::vector<std::string> files;
     std::vector<std::string> mix;
     std::string output;
-    std::string base = "english";
+    std::string base;
     std::string dictionary;
 };
 
@@ -25,22 +26,24 @@ std::vector<TrainingText> read_texts(const TrainArguments& arguments)
     std::vector<TrainingText> texts;
     if (!arguments.mix.empty())
         texts = read_mix(arguments.mix[0], arguments.mix[1]);
-    for (const std::string& file : arguments.files) {
-        if (std::error_code ignored; std::filesystem::equivalent(file, arguments.output, ignored))
-            throw InputError(printable(file) + " is both the text and the output; change -o");
+    for (const std::string& file : arguments.files)
         texts.push_back({read_lines(file)});
-    }
     return texts;
 }
 
 void run_train(TrainArguments& arguments)
 {
+    std::vector<std::string> inputs = arguments.files;
+    inputs.insert(inputs.end(), arguments.mix.begin(), arguments.mix.end());
+    inputs.push_back(arguments.dictionary);
+    check_output(arguments.output, inputs);
+
     TrainOptions& options = arguments.options;
     std::vector<TrainingText> texts = read_texts(arguments);
     std::vector<std::string> held;
-    if (options.codec == "predictive") {
+    if (const std::string_view usual = default_base(options.codec); !usual.empty()) {
         held = hold_back(texts);
-        options.base = load_model(arguments.base);
+        options.base = load_model(arguments.base.empty() ? usual : arguments.base);
     }
     constexpr std::size_t max_dictionary_bytes = 16 << 20;
     if (!arguments.dictionary.empty())

@@ -42,8 +42,27 @@ def test_too_little_text_is_said_so_and_nothing_is_written(command, tmp_path):
     (tmp_path / "log").write_text("\n".join(weather_reports(5)))
     done = command("train", tmp_path / "log", "-o", tmp_path / "ours.nlcm", status=1)
     assert b"too little text" in done.stderr and not (tmp_path / "ours.nlcm").exists()
-    command("train", "--codec", "nybble", tmp_path / "log", "-o", tmp_path / "log", status=1)
-    assert (tmp_path / "log").read_text().startswith("WX")
+
+
+@pytest.mark.parametrize("job", [["train", "absent.txt"], ["import", "absent/folder/"]])
+def test_an_output_that_cannot_be_written_is_refused_before_any_work(command, tmp_path, job):
+    (tmp_path / "file").touch()
+    for output in (tmp_path, tmp_path / "absent/ours.nlcm", tmp_path / "file/ours.nlcm"):
+        assert b"nlc: cannot write" in command(*job, "-o", output, status=1).stderr
+
+
+def test_no_input_is_overwritten_by_the_output(command, tmp_path):
+    words, model = tmp_path / "words", tmp_path / "ours.nlcm"
+    words.write_text("ridge\nharbour\n")
+    command("train", "--codec", "wordcode", "--wordlist", words, "-o", model)
+    for job, kept in (
+        (["train", "--codec", "nybble"], words),
+        (["train", "--codec", "wordcode", "--wordlist"], words),
+        (["dictionary"], model),
+    ):
+        before = kept.read_bytes()
+        assert b"both an input" in command(*job, kept, "-o", kept, status=1).stderr
+        assert kept.read_bytes() == before
 
 
 def test_a_scheme_makes_a_small_indexed_model(command, tmp_path):
