@@ -69,6 +69,91 @@ namespace nlc::predictive::dense {
     return top;
 }
 
+/// Loops with a table work in blocks: their arithmetic is vectorised, and the look-ups between
+/// stay plain loads, since gather instructions are slow on many CPUs.
+inline constexpr std::size_t block_size = 128;
+
+template <typename Entry>
+[[gnu::always_inline]] inline void look_up(const Entry* table, const std::uint32_t* steps,
+                                           std::size_t count, Entry* entries)
+{
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < count; ++i) {
+        Entry entry = table[steps[i]];
+        asm("" : "+r"(entry)); // Keeps the compiler from gathering.
+        entries[i] = entry;
+    }
+}
+
+/// GPT-2's activation, in place.
+[[gnu::always_inline]] inline void gelu(Fixed* values, std::size_t size)
+{
+    for (std::size_t first = 0; first < size; first += block_size, values += block_size) {
+        const std::size_t count = std::min(block_size, size - first);
+        std::uint32_t steps[block_size];
+        Fixed deficits[block_size];
+        for (std::size_t i = 0; i < count; ++i) {
+            const auto bits = static_cast<std::uint32_t>(values[i]);
+            steps[i] = std::min(((values[i] < 0 ? -bits : bits) + 128) >> 8, +gelu_steps);
+        }
+        look_up(gelu_table(), steps, count, deficits);
+        for (std::size_t i = 0; i < count; ++i)
+            values[i] = std::max(values[i], 0) - deficits[i];
+    }
+}
+
+/// The weights of a softmax, with 2^30 for the likeliest, and the same at twice the temperature.
+[[gnu::always_inline]] inline Totals weigh(const Fixed* logits, std::size_t size,
+                                           std::uint32_t* sharp, std::uint32_t* flat)
+{
+    const Fixed top = largest(logits, size);
+    std::uint64_t sharp_total = 0, flat_total = 0;
+    for (std::size_t first = 0; first < size; first += block_size) {
+        const std::size_t count = std::min(block_size, size - first);
+        std::uint32_t steps[block_size];
+        std::uint64_t pairs[block_size];
+        for (std::size_t i = 0; i < count; ++i)
+            steps[i] = exp_step(top, logits[first + i]);
+        look_up(exp_pair_table(), steps, count, pairs);
+        for (std::size_t i = 0; i < count; ++i) {
+            sharp[first + i] = static_cast<std::uint32_t>(pairs[i]);
+            flat[first + i] = static_cast<std::uint32_t>(pairs[i] >> 32);
+            sharp_total += pairs[i] & 0xFFFFFFFF;
+            flat_total += pairs[i] >> 32;
+        }
+    }
+    return {sharp_total, flat_total};
+}
+
+/// Layer normalisation of one row.
+[[gnu::always_inline]] inline void normalise(const Fixed* values, const Fixed* gains,
+                                             const Fixed* biases, std::size_t size, Fixed* result)
+{
+    // GPT-2's 1e-5, in the units of a variance.
+    constexpr std::int64_t epsilon = 42950;
+    const auto width = static_cast<std::int64_t>(size);
+    std::int64_t sum = 0;
+    std::uint32_t bits = 0;
+    for (std::size_t i = 0; i < size; ++i) {
+        sum += values[i];
+        bits |= values[i] ^ (values[i] >> 31);
+    }
+    // Large rows are scaled down, so that their squares add up within 64 bits.
+    const int shift = std::max(0, bit_width(bits) - 23);
+    const auto mean = static_cast<Fixed>(sum / width >> shift);
+    for (std::size_t i = 0; i < size; ++i)
+        result[i] = (values[i] >> shift) - mean;
+    const std::uint64_t inverse =
+        (std::uint64_t{1} << 46) / square_root(dot(result, result, size) / width + epsilon);
+    // Vectors multiply 32 bits by 32, so the inverse goes in two parts.
+    const auto whole = static_cast<Fixed>(inverse >> 30);
+    const auto fraction = static_cast<Fixed>(inverse % (1 << 30));
+    for (std::size_t i = 0; i < size; ++i) {
+        const Fixed normal = result[i] * whole + wrapped(std::int64_t{result[i]} * fraction >> 30);
+        result[i] = wrapped((std::int64_t{normal} * gains[i] >> 16) + biases[i]);
+    }
+}
+
 /// Shares are in units of 2^-31. Every result is at least 1, so that anything can be coded.
 [[gnu::always_inline]] inline void blend(const std::uint32_t* a, std::uint32_t a_share,
                                          const std::uint32_t* b, std::uint32_t b_share,

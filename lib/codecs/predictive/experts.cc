@@ -46,17 +46,10 @@ void Experts::move_cursors(Piece piece)
 /// The flat network is the network at twice the temperature, for text that it does not know.
 void Experts::weigh(const Fixed* logits)
 {
-    const std::size_t size = frequencies_.size();
-    const std::uint32_t* exponential = exp_table();
-    const Fixed top = active_kernel().largest(logits, size);
-    std::uint64_t network_total = 0, flat_total = 0;
-    for (std::size_t piece = 0; piece < size; ++piece) {
-        const std::uint32_t step = exp_step(top, logits[piece]);
-        network_total += network_.of_piece[piece] = exponential[step];
-        flat_total += flat_.of_piece[piece] = exponential[step / 2];
-    }
-    network_.total = network_total;
-    flat_.total = flat_total;
+    const Totals totals = active_kernel().weigh(logits, frequencies_.size(),
+                                                network_.of_piece.data(), flat_.of_piece.data());
+    network_.total = totals.sharp;
+    flat_.total = totals.flat;
 }
 
 /// Features are scaled to lie mostly within -2 and 2.

@@ -18,10 +18,14 @@ constexpr auto exponentials = [] {
     return table;
 }();
 
-// Past 8 the activation is its input, and below -8 it is zero.
-constexpr std::int64_t gelu_steps = 8 * 256;
+constexpr auto exponential_pairs = [] {
+    std::array<std::uint64_t, exp_steps + 1> table{};
+    for (std::size_t step = 0; step < table.size(); ++step)
+        table[step] = exponentials[step] | std::uint64_t{exponentials[step / 2]} << 32;
+    return table;
+}();
 
-/// What GELU takes off max(x, 0) at |x| = step/256: |x| sigmoid(-1.59577|x| - 0.0713548|x|^3).
+/// |x| sigmoid(-1.59577|x| - 0.0713548|x|^3).
 constexpr auto gelu_deficits = [] {
     std::array<Fixed, gelu_steps + 1> table{};
     for (std::int64_t step = 0; step < gelu_steps; ++step) {
@@ -38,14 +42,9 @@ constexpr auto gelu_deficits = [] {
 
 const std::uint32_t* exp_table() { return exponentials.data(); }
 
-void gelu(std::vector<Fixed>& values)
-{
-    for (Fixed& value : values) {
-        const auto bits = static_cast<std::uint32_t>(value);
-        const std::uint32_t step = ((value < 0 ? -bits : bits) + 128) >> 8;
-        value = std::max(value, 0) - gelu_deficits[std::min<std::uint32_t>(step, gelu_steps)];
-    }
-}
+const std::uint64_t* exp_pair_table() { return exponential_pairs.data(); }
+
+const Fixed* gelu_table() { return gelu_deficits.data(); }
 
 std::uint64_t square_root(std::uint64_t value)
 {

@@ -2,8 +2,6 @@
 
 #include "coding/bits.h"
 
-#include <vector>
-
 /// Integer stand-ins for libm, so that every CPU and compiler computes the same probabilities.
 namespace nlc::predictive {
 
@@ -20,6 +18,9 @@ inline constexpr std::uint32_t exp_steps = 24 * 256;
 /// 2^30 e^(-step/256), for each step up to `exp_steps`.
 const std::uint32_t* exp_table();
 
+/// That table's entry in the low half, and its entry at half the step in the high half.
+const std::uint64_t* exp_pair_table();
+
 /// The step of the table for `value`, below the largest value `top`.
 constexpr std::uint32_t exp_step(Fixed top, Fixed value)
 {
@@ -28,8 +29,11 @@ constexpr std::uint32_t exp_step(Fixed top, Fixed value)
     return step < exp_steps ? step : exp_steps;
 }
 
-/// GPT-2's activation, in place.
-void gelu(std::vector<Fixed>& values);
+/// Past 8, GPT-2's activation is its input, and below -8 it is zero.
+inline constexpr std::uint32_t gelu_steps = 8 * 256;
+
+/// What the activation takes off max(x, 0) at |x| = step/256, for each step up to `gelu_steps`.
+const Fixed* gelu_table();
 
 /// The base-2 logarithm, linear between powers of two. It takes 0 as 1.
 constexpr Fixed rough_log2(std::uint64_t value)

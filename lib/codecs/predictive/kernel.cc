@@ -35,7 +35,8 @@ struct PortableTile {
 constexpr Kernel portable_kernel{"portable",          dense::multiply_by_tiles<PortableTile, 1>,
                                  dense::narrow,       dense::dot,
                                  dense::weighted_sum, dense::largest,
-                                 dense::blend};
+                                 dense::gelu,         dense::weigh,
+                                 dense::normalise,    dense::blend};
 
 const Kernel* kernel_from_environment()
 {

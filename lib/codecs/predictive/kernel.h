@@ -2,6 +2,8 @@
 
 #include "codecs/predictive/fixed_point.h"
 
+#include <vector>
+
 namespace nlc::predictive {
 
 /// Weights are stored in panels of this many outputs: for each pair of inputs, each output's two.
@@ -30,6 +32,11 @@ struct Product {
     Fixed* results;
 };
 
+struct Totals {
+    std::uint64_t sharp;
+    std::uint64_t flat;
+};
+
 /// The loops that take the time, for one instruction set. All kernels give the same bits.
 struct Kernel {
     const char* name;
@@ -41,6 +48,11 @@ struct Kernel {
     void (*weighted_sum)(const Fixed* rows, std::size_t stride, const std::int32_t* weights,
                          std::size_t count, std::size_t size, Fixed* result);
     Fixed (*largest)(const Fixed* values, std::size_t size);
+    void (*gelu)(Fixed* values, std::size_t size);
+    Totals (*weigh)(const Fixed* logits, std::size_t size, std::uint32_t* sharp,
+                    std::uint32_t* flat);
+    void (*normalise)(const Fixed* values, const Fixed* gains, const Fixed* biases,
+                      std::size_t size, Fixed* result);
     void (*blend)(const std::uint32_t* a, std::uint32_t a_share, const std::uint32_t* b,
                   std::uint32_t b_share, std::size_t size, std::uint32_t* blended);
 };

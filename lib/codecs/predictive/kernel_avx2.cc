@@ -118,6 +118,9 @@ const Kernel* avx2_kernel()
                                avx2::dot,
                                avx2::weighted_sum,
                                vectorised<dense::largest>,
+                               vectorised<dense::gelu>,
+                               vectorised<dense::weigh>,
+                               vectorised<dense::normalise>,
                                vectorised<dense::blend>};
     return __builtin_cpu_supports("avx2") ? &kernel : nullptr;
 }

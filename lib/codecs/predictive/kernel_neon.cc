@@ -55,6 +55,9 @@ const Kernel* neon_kernel()
                                dense::dot,
                                dense::weighted_sum,
                                dense::largest,
+                               dense::gelu,
+                               dense::weigh,
+                               dense::normalise,
                                dense::blend};
     return &kernel;
 }

@@ -34,30 +34,10 @@ Network::Norm::Norm(ByteReader& reader, std::size_t width)
 
 void Network::Norm::apply(const std::vector<Fixed>& input, std::vector<Fixed>& output) const
 {
-    // GPT-2's 1e-5, in the units of a variance.
-    constexpr std::int64_t epsilon = 42950;
-    const auto width = static_cast<std::int64_t>(gains.size());
     output.resize(input.size());
-    for (std::size_t row = 0; row < input.size(); row += width) {
-        const Fixed* values = &input[row];
-        std::int64_t sum = 0;
-        std::uint32_t bits = 0;
-        for (std::int64_t i = 0; i < width; ++i) {
-            sum += values[i];
-            bits |= values[i] ^ (values[i] >> 31);
-        }
-        // Large rows are scaled down, so that their squares add up within 64 bits.
-        const int shift = std::max(0, bit_width(bits) - 23);
-        const auto mean = static_cast<Fixed>(sum / width >> shift);
-        Fixed* centred = &output[row];
-        for (std::int64_t i = 0; i < width; ++i)
-            centred[i] = (values[i] >> shift) - mean;
-        const std::int64_t variance = active_kernel().dot(centred, centred, width) / width;
-        const auto inverse =
-            static_cast<std::int64_t>((std::uint64_t{1} << 46) / square_root(variance + epsilon));
-        for (std::int64_t i = 0; i < width; ++i)
-            centred[i] = wrapped(((centred[i] * inverse >> 30) * gains[i] >> 16) + biases[i]);
-    }
+    for (std::size_t row = 0; row < input.size(); row += gains.size())
+        active_kernel().normalise(&input[row], gains.data(), biases.data(), gains.size(),
+                                  &output[row]);
 }
 
 Network::Network(ByteView data)
@@ -143,7 +123,7 @@ std::vector<Fixed> Network::read(const Pieces& pieces, Context& context, Workers
 
         layer.before_perceptron.apply(stream, narrow);
         layer.perceptron_in.apply(narrow.data(), rows, wide, &workers);
-        gelu(wide);
+        active_kernel().gelu(wide.data(), wide.size());
         layer.perceptron_out.apply(wide.data(), rows, narrow, &workers);
         add_to(stream, narrow);
     }
