@@ -1,19 +1,33 @@
-// Any bytes, as a payload and as a message, with every codec. The first byte picks the model.
+// Any bytes, as a payload and as a message, with the codec that $NLC_FUZZ_CODEC names.
+// The first byte picks among its models.
 
 #include <nlc/error.h>
 #include <nlc/frame.h>
 
 #include <cstdlib>
 
+namespace {
+
+std::vector<nlc::ModelPtr> models_to_fuzz()
+{
+    const char* codec = std::getenv("NLC_FUZZ_CODEC");
+    std::vector<nlc::ModelPtr> models;
+    // Under the sanitizers `english` would get through too few inputs; a tiny model stands in.
+    for (const char* name : {"web15", "nybble", "varbyte", "wordcode",
+                             NLC_SOURCE_DIR "/tests/golden/user-indexed.nlcm",
+                             NLC_SOURCE_DIR "/tests/golden/user-predictive.nlcm"})
+        if (nlc::ModelPtr model = nlc::load_model(name); codec && model->codec_name() == codec)
+            models.push_back(std::move(model));
+    if (models.empty())
+        throw nlc::InputError("NLC_FUZZ_CODEC must name a codec");
+    return models;
+}
+
+} // namespace
+
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size)
 {
-    static const std::vector<nlc::ModelPtr> models{
-        nlc::load_model("web15"),
-        nlc::load_model("nybble"),
-        nlc::load_model("varbyte"),
-        nlc::load_model("wordcode"),
-        nlc::load_model(NLC_SOURCE_DIR "/tests/golden/user-indexed.nlcm"),
-        nlc::load_model(NLC_SOURCE_DIR "/tests/golden/user-predictive.nlcm")};
+    static const std::vector<nlc::ModelPtr> models = models_to_fuzz();
     if (size == 0)
         return 0;
     const nlc::ModelPtr& model = models[data[0] % models.size()];
