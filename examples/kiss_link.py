@@ -107,12 +107,16 @@ def main() -> None:
     modem = open_modem(options.modem)
     threading.Thread(target=show_received, args=(modem, options.model), daemon=True).start()
     lines = nlc.LineReader("-")
-    while (text := lines.next()) is not None:
-        frame = nlc.encode(text, options.model)
-        if len(frame) > MAX_FRAME_BYTES:
-            print(f"kiss_link: not sent: a frame over {MAX_FRAME_BYTES} bytes", file=sys.stderr)
-        else:
+    while True:
+        try:
+            if (text := lines.next()) is None:
+                return
+            frame = nlc.encode(text, options.model)
+            if len(frame) > MAX_FRAME_BYTES:
+                raise nlc.InputError(f"a frame over {MAX_FRAME_BYTES} bytes")
             os.write(modem, wrap_kiss(header + frame))
+        except nlc.InputError as error:
+            print(f"kiss_link: not sent: {error}", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import random
 import subprocess
 import sys
 import tty
@@ -12,6 +13,7 @@ from gnuradio import nlc
 
 # The last has KISS's escape byte in its UTF-8, and no model shortens it.
 LINES = [b"The river is rising slowly.", b"Two boats are coming.", "\u06c0\u06db\x01".encode()]
+REFUSED = [b"a NUL \0 byte", random.Random(1).randbytes(400).hex().encode()]
 
 
 @pytest.fixture
@@ -60,9 +62,10 @@ def station(root, tmp_path, start):
     return start_station
 
 
-def test_frames_cross_dire_wolfs_modem(station, wait_until):
+def test_frames_cross_dire_wolfs_modem_around_refused_lines(station, wait_until):
     sender, receiver = station("M0ABC-7"), station("G4XYZ")
-    sender.keyboard.write(b"".join(line + b"\n" for line in LINES))
+    typed = [LINES[0], *REFUSED, *LINES[1:]]
+    sender.keyboard.write(b"".join(line + b"\n" for line in typed))
 
     def all_shown():
         receiver.microphone.write(sender.loudspeaker.read())
