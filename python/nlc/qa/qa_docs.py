@@ -9,10 +9,11 @@ def pages(root):
 
 def test_the_samples_marked_sh_or_python_run_as_written(root, tmp_path):
     (tmp_path / "outbox.txt").write_text("The bridge is closed.\n")
-    runners = {"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}
-    chosen = [root / "docs" / name for name in ("command.md", "first-flowgraph.md")]
-    samples = [s for p in chosen for s in re.findall(r"```(\w+)\n(.*?)```", p.read_text(), re.S)]
-    assert len(samples) >= 3
+    (tmp_path / "net-log.txt").write_bytes((root / "LICENSE").read_bytes())
+    runners = {"sh": ["bash", "-eo", "pipefail", "-c"], "python": [sys.executable, "-c"]}
+    fenced = re.compile(r"```(\w+)\n(.*?)```", re.S)
+    samples = [sample for page in pages(root) for sample in fenced.findall(page.read_text())]
+    assert {language for language, _ in samples} == set(runners)
     for language, code in samples:
         subprocess.run([*runners[language], code], cwd=tmp_path, check=True, timeout=200)
 
