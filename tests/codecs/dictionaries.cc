@@ -105,6 +105,14 @@ BOOST_AUTO_TEST_CASE(wordcodes_escape_passes_a_byte_and_clears_the_flag)
     BOOST_CHECK_THROW(wordcode_text("x\\"), DecodeError);
 }
 
+BOOST_AUTO_TEST_CASE(a_word_list_that_starts_with_a_mark_loses_no_text)
+{
+    const ModelPtr model = from_dictionary("wordcode", ":\ncat\n");
+    constexpr FrameOptions bare{false, true};
+    for (const char* text : {":a", ":f", "cat:cat: :"})
+        BOOST_TEST(Decoder({model}, bare).decode(encode(*model, text, bare)).text == text);
+}
+
 BOOST_AUTO_TEST_CASE(a_word_list_keeps_its_order_however_it_was_saved)
 {
     const ModelPtr model =

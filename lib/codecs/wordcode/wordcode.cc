@@ -137,6 +137,9 @@ private:
     std::optional<std::pair<Bytes, std::size_t>> coded_word(std::string_view run,
                                                             const CaseFlag& flag) const
     {
+        // A listed mark can have a letter after it, which would be read as part of its index.
+        if (!ascii::is_letter(run[0]))
+            return std::nullopt;
         for (const std::string& listed : {ascii::lower_cased(run), std::string(run)})
             if (const auto index = words_.find(listed))
                 for (const Code code : {word_code, capitalised_code, upper_case_code})
