@@ -7,6 +7,7 @@
 #include "disguise.h"
 #include "model/model_file.h"
 #include <nlc/text_file.h>
+#include <nlc/train.h>
 
 #include <fmt/core.h>
 
