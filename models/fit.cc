@@ -30,9 +30,8 @@ struct Recipe {
 
 // With its network, english just stays under 16 MB.
 constexpr Recipe english_recipe{" ", "", 1, 4, 11'700'000, 1};
-// GPT-2 predicts a sentence better after another one. Odds of 3 to 1 favour it over its companion.
-constexpr Recipe gpt2_recipe{" ", "This is the first time that we have done so.", 3, 3, 3'000'000,
-                             0.25};
+// GPT-2 reads a message as a new line of a text. Odds of 3 to 1 favour it over its companion.
+constexpr Recipe gpt2_recipe{"", "\n", 3, 3, 3'000'000, 0.25};
 
 /// As in english/data.py, which keeps the same lines from the network.
 std::size_t held_back(const TrainingText& text)
