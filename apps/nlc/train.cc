@@ -100,7 +100,7 @@ void add_train(CLI::App& app)
     command.add_option("--tag", options.tag, "The frames' tag (default: from the fingerprint)")
         ->check(CLI::Range(128, 255));
     command
-        .add_option("--mix", arguments->mix, "A list of `name TAB weight`, and the files' folder")
+        .add_option("--mix", arguments->mix, "A list of names and weights, and the files' folder")
         ->expected(2)
         ->allow_extra_args(false);
     command.add_option("--base", arguments->base, "The model to adapt (default: english)")

@@ -18,7 +18,8 @@ std::vector<std::string> codec_names();
 /// The model that a codec's training adapts, unless given another. Empty if it adapts none.
 std::string_view default_base(std::string_view codec);
 
-/// Reads the files that a mix lists from `folder`. A mix has a line of `name TAB weight` for each.
+/// Reads the files that a mix lists from `folder`. A mix has a row for each, with its name and its
+/// weight, apart by a tab, a comma or a semicolon, as a spreadsheet saves them.
 std::vector<TrainingText> read_mix(const std::string& mix, const std::filesystem::path& folder);
 
 } // namespace nlc

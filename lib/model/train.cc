@@ -2,24 +2,15 @@
 
 #include "codecs/table.h"
 #include "model/message_limit.h"
+#include "model/mix.h"
 #include "model/model_file.h"
 #include <nlc/text.h>
-#include <nlc/text_file.h>
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 
 namespace nlc {
-namespace {
-
-constexpr double lightest_weight = 0.001;
-constexpr double heaviest_weight = 1000;
-
-bool is_weight(double weight) { return weight >= lightest_weight && weight <= heaviest_weight; }
-
-} // namespace
 
 std::vector<std::string> codec_names()
 {
@@ -89,25 +80,6 @@ std::vector<std::string> hold_back(std::vector<TrainingText>& texts)
         text.lines = std::move(kept);
     }
     return held;
-}
-
-std::vector<TrainingText> read_mix(const std::string& mix, const std::filesystem::path& folder)
-{
-    std::vector<TrainingText> texts;
-    LineReader reader(mix);
-    while (const auto line = reader.next()) {
-        if (line->front() == '#')
-            continue;
-        const std::size_t tab = line->find('\t');
-        const char* end = line->data() + line->size();
-        double weight = 0;
-        if (tab == std::string::npos ||
-            std::from_chars(&(*line)[tab + 1], end, weight).ptr != end || !is_weight(weight))
-            throw InputError(reader.position() +
-                             ": expected a file's name, a tab, and a weight from 0.001 to 1000");
-        texts.push_back({read_lines(folder / line->substr(0, tab)), weight});
-    }
-    return texts;
 }
 
 } // namespace nlc
