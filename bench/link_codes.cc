@@ -1,7 +1,7 @@
 // Compares error-correcting codes on short frames in BPSK, with perfect synchronisation.
 // Prints the Eb/N0, per payload bit, at which nine frames in ten arrive.
 
-#include "modem/convolutional_code.h"
+#include "modem/common/convolutional_code.h"
 
 #include <algorithm>
 #include <cmath>

@@ -39,7 +39,7 @@ nlc_install_library(nlc EXPORT nlc)
 install(DIRECTORY ../include/nlc TYPE INCLUDE)
 
 if(ENABLE_GNURADIO)
-    file(GLOB modem_sources CONFIGURE_DEPENDS modem/*.cc)
+    file(GLOB_RECURSE modem_sources CONFIGURE_DEPENDS modem/*.cc)
     add_library(nlc-modem STATIC ${modem_sources})
     set_target_properties(nlc-modem PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
     target_include_directories(nlc-modem PUBLIC .)

@@ -1,6 +1,6 @@
 #include "modem/modulator.h"
 
-#include "modem/pulse.h"
+#include "modem/common/pulse.h"
 
 #include <volk/volk.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "modem/burst_format.h"
+#include "modem/steady/format.h"
 
 #include <cstdint>
 

@@ -1,6 +1,6 @@
 #include "modem/receiver.h"
 
-#include "modem/demodulator.h"
+#include "modem/steady/demodulator.h"
 
 #include <fmt/core.h>
 

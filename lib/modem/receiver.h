@@ -1,9 +1,9 @@
 #pragma once
 
-#include "modem/burst_format.h"
-#include "modem/front_end.h"
-#include "modem/header_reader.h"
-#include "modem/preamble_detector.h"
+#include "modem/common/front_end.h"
+#include "modem/steady/format.h"
+#include "modem/steady/header_reader.h"
+#include "modem/steady/preamble_detector.h"
 
 #include <cstdint>
 #include <optional>

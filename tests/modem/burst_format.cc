@@ -1,5 +1,5 @@
-#include "modem/burst_format.h"
-#include "modem/convolutional_code.h"
+#include "modem/common/convolutional_code.h"
+#include "modem/steady/format.h"
 
 #include <boost/crc.hpp>
 #include <boost/test/unit_test.hpp>

@@ -1,4 +1,4 @@
-#include "modem/pulse.h"
+#include "modem/common/pulse.h"
 #include "simulated_air.h"
 
 #include <boost/test/unit_test.hpp>

@@ -1,7 +1,7 @@
-#include "modem/preamble_detector.h"
+#include "modem/steady/preamble_detector.h"
 
-#include "modem/burst_format.h"
-#include "modem/pulse.h"
+#include "modem/common/pulse.h"
+#include "modem/steady/format.h"
 
 #include <volk/volk.h>
 

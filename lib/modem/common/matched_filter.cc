@@ -1,6 +1,6 @@
-#include "modem/matched_filter.h"
+#include "modem/common/matched_filter.h"
 
-#include "modem/burst_format.h"
+#include "modem/steady/format.h"
 
 #include <gnuradio/blocks/rotator.h>
 #include <volk/volk.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "modem/matched_filter.h"
+#include "modem/common/matched_filter.h"
 
 #include <cstddef>
 

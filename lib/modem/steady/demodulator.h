@@ -1,6 +1,6 @@
 #pragma once
 
-#include "modem/header_reader.h"
+#include "modem/steady/header_reader.h"
 
 namespace nlc::modem {
 

@@ -1,4 +1,4 @@
-#include "modem/front_end.h"
+#include "modem/common/front_end.h"
 
 #include <gnuradio/filter/firdes.h>
 #include <volk/volk.h>

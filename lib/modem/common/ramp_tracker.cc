@@ -1,4 +1,4 @@
-#include "modem/ramp_tracker.h"
+#include "modem/common/ramp_tracker.h"
 
 namespace nlc::modem {
 

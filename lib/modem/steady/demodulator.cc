@@ -1,7 +1,7 @@
-#include "modem/demodulator.h"
+#include "modem/steady/demodulator.h"
 
-#include "modem/burst_format.h"
-#include "modem/ramp_tracker.h"
+#include "modem/common/ramp_tracker.h"
+#include "modem/steady/format.h"
 
 #include <algorithm>
 #include <cmath>

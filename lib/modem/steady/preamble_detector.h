@@ -1,6 +1,6 @@
 #pragma once
 
-#include "modem/samples.h"
+#include "modem/common/samples.h"
 
 #include <gnuradio/fft/fft.h>
 

@@ -1,6 +1,6 @@
-#include "modem/header_reader.h"
+#include "modem/steady/header_reader.h"
 
-#include "modem/burst_format.h"
+#include "modem/steady/format.h"
 
 #include <algorithm>
 #include <cmath>

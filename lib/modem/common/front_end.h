@@ -1,6 +1,6 @@
 #pragma once
 
-#include "modem/samples.h"
+#include "modem/common/samples.h"
 
 #include <volk/volk_alloc.hh>
 

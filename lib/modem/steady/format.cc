@@ -1,6 +1,6 @@
-#include "modem/burst_format.h"
+#include "modem/steady/format.h"
 
-#include "modem/convolutional_code.h"
+#include "modem/common/convolutional_code.h"
 
 #include <boost/crc.hpp>
 #include <fmt/core.h>

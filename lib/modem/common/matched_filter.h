@@ -1,7 +1,7 @@
 #pragma once
 
-#include "modem/pulse.h"
-#include "modem/samples.h"
+#include "modem/common/pulse.h"
+#include "modem/common/samples.h"
 
 #include <cstddef>
 

@@ -1,7 +1,7 @@
 // What a burst is made of, as docs/formats/burst.md specifies it. The format is frozen.
 #pragma once
 
-#include "modem/samples.h"
+#include "modem/common/samples.h"
 
 #include <cstddef>
 #include <cstdint>

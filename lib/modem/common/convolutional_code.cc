@@ -1,4 +1,4 @@
-#include "modem/convolutional_code.h"
+#include "modem/common/convolutional_code.h"
 
 #include <gnuradio/fec/cc_encoder.h>
 

@@ -1,4 +1,4 @@
-#include "modem/samples.h"
+#include "modem/common/samples.h"
 
 #include <fmt/core.h>
 

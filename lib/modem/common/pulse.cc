@@ -1,4 +1,4 @@
-#include "modem/pulse.h"
+#include "modem/common/pulse.h"
 
 #include <gnuradio/filter/firdes.h>
 

@@ -1,0 +1,55 @@
+#include "modem/modulator.h"
+#include "modem/receiver.h"
+
+#include <boost/test/unit_test.hpp>
+
+#include <fstream>
+#include <string>
+
+using namespace nlc::modem;
+
+namespace {
+
+constexpr double golden_samples_per_symbol = 2.5;
+
+Payload golden_payload()
+{
+    const std::string text = "The road is open again.";
+    return {text.begin(), text.end()};
+}
+
+Samples golden_samples(const std::string& mode)
+{
+    std::ifstream file(NLC_SOURCE_DIR "/tests/golden/burst-" + mode + ".cf32", std::ios::binary);
+    Samples samples;
+    for (Sample sample; file.read(reinterpret_cast<char*>(&sample), sizeof sample);)
+        samples.push_back(sample);
+    return samples;
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(golden_bursts)
+
+BOOST_AUTO_TEST_CASE(the_samples_sent_never_change)
+{
+    const Samples golden = golden_samples("steady");
+    const Modulator modulator(golden_payload(), golden_samples_per_symbol);
+    BOOST_REQUIRE_EQUAL(modulator.size(), golden.size());
+    Samples samples(golden.size());
+    modulator.render(0, samples.size(), samples.data());
+    // VOLK sums in another order on another CPU.
+    for (std::size_t i = 0; i < samples.size(); ++i)
+        BOOST_REQUIRE_SMALL(std::abs(samples[i] - golden[i]), 1e-5f);
+}
+
+BOOST_AUTO_TEST_CASE(released_samples_are_received)
+{
+    const Samples golden = golden_samples("steady");
+    const auto bursts =
+        Receiver(golden_samples_per_symbol, 1, 0.1).receive(golden.data(), golden.size());
+    BOOST_REQUIRE_EQUAL(bursts.size(), 1u);
+    BOOST_CHECK(bursts[0].payload == golden_payload());
+}
+
+BOOST_AUTO_TEST_SUITE_END()
