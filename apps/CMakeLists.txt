@@ -2,6 +2,12 @@ find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
+# What the command and the inspector both report.
+add_library(nlc-report STATIC report/json.cc)
+target_include_directories(nlc-report PUBLIC report)
+target_link_libraries(nlc-report PUBLIC nlc nlohmann_json::nlohmann_json)
+target_compile_options(nlc-report PRIVATE -O0)
+
 file(GLOB command_sources CONFIGURE_DEPENDS nlc/*.cc)
 add_executable(nlc-command ${command_sources})
 set_target_properties(nlc-command PROPERTIES
@@ -9,21 +15,25 @@ set_target_properties(nlc-command PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${NLC_STAGE}/${CMAKE_INSTALL_BINDIR}
     UNITY_BUILD ON
     UNITY_BUILD_BATCH_SIZE 0)
-target_link_libraries(nlc-command PRIVATE nlc CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(nlc-command PRIVATE nlc-report CLI11::CLI11 fmt::fmt)
 target_compile_definitions(nlc-command PRIVATE NLC_VERSION="${PROJECT_VERSION}")
 # The work is done in the library; optimising the option parser only slows the build.
 target_compile_options(nlc-command PRIVATE -O0)
 nlc_set_rpath(nlc-command ${CMAKE_INSTALL_BINDIR})
 install(TARGETS nlc-command)
 
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
+# Debian describes it to pkg-config, and conda to CMake.
+find_package(httplib CONFIG QUIET)
+if(NOT httplib_FOUND)
+    find_package(PkgConfig REQUIRED)
+    pkg_check_modules(httplib REQUIRED IMPORTED_TARGET GLOBAL cpp-httplib)
+    add_library(httplib::httplib ALIAS PkgConfig::httplib)
+endif()
 set(inspector_dir ${CMAKE_INSTALL_LIBEXECDIR}/gr-nlc)
-add_executable(nlc-inspector inspector/api.cc inspector/server.cc nlc/json.cc)
+add_executable(nlc-inspector inspector/api.cc inspector/server.cc)
 set_target_properties(nlc-inspector PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${NLC_STAGE}/${inspector_dir})
-target_link_libraries(nlc-inspector PRIVATE nlc PkgConfig::httplib fmt::fmt
-                                            nlohmann_json::nlohmann_json)
+target_link_libraries(nlc-inspector PRIVATE nlc-report httplib::httplib fmt::fmt)
 target_compile_options(nlc-inspector PRIVATE -O0)
 nlc_set_rpath(nlc-inspector ${inspector_dir})
 install(TARGETS nlc-inspector DESTINATION ${inspector_dir})

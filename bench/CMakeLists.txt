@@ -17,5 +17,5 @@ if(ENABLE_GNURADIO)
 endif()
 
 find_library(ZSTD_LIBRARY zstd REQUIRED)
-nlc_benchmark(codecs nlc ${ZSTD_LIBRARY})
-nlc_benchmark(code_length nlc)
+nlc_benchmark(codecs nlc-insides ${ZSTD_LIBRARY})
+nlc_benchmark(code_length nlc-insides)

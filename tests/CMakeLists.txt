@@ -18,18 +18,18 @@ function(nlc_test_suite name)
     set_tests_properties(${name} PROPERTIES TIMEOUT 900)
 endfunction()
 
-nlc_test_suite(core FROM coding text codecs model WITH nlc RUN --run_test=!english)
+nlc_test_suite(core FROM coding text codecs model WITH nlc-insides RUN --run_test=!english)
 # Its slow half runs beside the rest.
 add_test(NAME english COMMAND test_core --run_test=english)
-nlc_test_suite(archive FROM archive WITH nlc ${XXHASH_LIBRARY})
+nlc_test_suite(archive FROM archive WITH nlc-insides ${XXHASH_LIBRARY})
 
 # Built here only to be linted; scripts/portability builds it in its own ways.
 add_executable(portability EXCLUDE_FROM_ALL portability/main.cc)
 target_include_directories(portability PRIVATE . ../lib)
-target_link_libraries(portability PRIVATE nlc)
+target_link_libraries(portability PRIVATE nlc-insides)
 
 if(ENABLE_GNURADIO)
-    nlc_test_suite(blocks FROM blocks WITH gnuradio-nlc)
+    nlc_test_suite(blocks FROM blocks WITH gnuradio-nlc-insides)
     nlc_test_suite(modem FROM modem WITH nlc-modem)
     # Its simulated channel makes millions of samples.
     target_compile_options(test_modem PRIVATE -O1)

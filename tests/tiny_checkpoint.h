@@ -4,7 +4,9 @@
 #include "coding/bytes.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include <cstdint>
 #include <map>
 #include <random>
 #include <sstream>

@@ -1,6 +1,6 @@
 #include "api.h"
 
-#include "../nlc/json.h"
+#include "json.h"
 
 #include <nlc/error.h>
 #include <nlc/frame.h>
@@ -200,7 +200,7 @@ json Api::sentence_test(const std::string& name, const std::string& file) const
     const ModelPtr& model = find(name);
     keep_what_time_allows(*model, lines);
     const Measurement measurement = measure(model, lines, false);
-    json result = command::measurement_json(*model, measurement);
+    json result = reports::measurement_json(*model, measurement);
     result["lines_in_file"] = all_lines;
     for (const LineScore& line : measurement.lines)
         result["ratios"].push_back(line.ratio);

@@ -1,13 +1,15 @@
 // The server behind `nlc inspect`, which starts it with a port and any model files.
 
-#include "../nlc/json.h"
 #include "api.h"
+#include "json.h"
 
 #include <nlc/error.h>
 #include <nlc/text_file.h>
 
 #include <fmt/core.h>
 #include <httplib.h>
+
+#include <cstdlib>
 
 namespace nlc::inspector {
 namespace {
@@ -21,7 +23,7 @@ constexpr const char* loopback = "127.0.0.1";
 void answer(Response& response, int status, const nlohmann::json& body)
 {
     response.status = status;
-    response.set_content(command::serialised(body), "application/json");
+    response.set_content(reports::serialised(body), "application/json");
 }
 
 bool is_local(std::string_view host)
@@ -30,6 +32,12 @@ bool is_local(std::string_view host)
     const std::string_view name = host.substr(0, colon);
     return (name == loopback || name == "localhost") &&
            host.find_first_not_of("0123456789", colon + 1) == host.npos;
+}
+
+/// The library's own accessor has another name in each of its versions.
+unsigned long long content_length(const Request& request)
+{
+    return std::strtoull(request.get_header_value("Content-Length").c_str(), nullptr, 10);
 }
 
 /// Runs before a body is read. Another site's page can reach loopback under its own name, or post
@@ -44,7 +52,7 @@ Handled screen(const Request& request, Response& response)
              (request.method != "GET" && request.method != "HEAD" &&
               !request.has_header("Content-Length")))
         answer(response, 411, {{"error", "send a plain body with its length"}});
-    else if (request.get_header_value<std::uint64_t>("Content-Length") > max_file_bytes)
+    else if (content_length(request) > max_file_bytes)
         answer(response, 413, {{"error", "the inspector takes at most 1 MiB; use `nlc bench`"}});
     else
         return Handled::Unhandled;

@@ -26,7 +26,7 @@ template <typename Iterator>
 void print_extremes(const char* title, Iterator line, Iterator end)
 {
     fmt::print("\n{}\n", title);
-    for (std::size_t i = 0; i < extreme_lines && line != end; ++i, ++line)
+    for (std::size_t i = 0; i < reports::extreme_lines && line != end; ++i, ++line)
         fmt::print("{:7.2f}  {}\n", line->ratio, printable(line->text));
 }
 
@@ -35,7 +35,7 @@ void run_bench(const BenchOptions& options)
     const ModelPtr model = load_model(options.model);
     const Measurement result = measure(model, read_lines(options.file), !options.encode_only);
     if (options.json)
-        return fmt::print("{}\n", serialised(measurement_json(*model, result)));
+        return fmt::print("{}\n", reports::serialised(reports::measurement_json(*model, result)));
 
     const auto& [lowest, q1, median, q3, highest] = result.quartiles;
     fmt::print("model          {}\nlines          {}\n", printable(model->name()),

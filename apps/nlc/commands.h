@@ -1,8 +1,6 @@
 #pragma once
 
-#include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
+#include <CLI/CLI.hpp>
 
 /// Each function adds one subcommand. Its callback reports failure by throwing nlc::Error.
 namespace nlc::command {

@@ -3,6 +3,8 @@
 #include <nlc/archive.h>
 #include <nlc/text_file.h>
 
+#include <cstdint>
+
 namespace nlc::command {
 
 /// How a file is cut into records, and what stands before the text of each.

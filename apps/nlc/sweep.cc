@@ -3,6 +3,7 @@
 #include <nlc/measure.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace nlc::command {
 namespace {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nlc/api.h>
 #include <nlc/error.h>
 
 #include <chrono>
@@ -35,7 +36,7 @@ struct Record {
 };
 
 /// Throws Error, naming the limit, if an archive cannot hold `record`.
-void check_limits(const Record& record);
+NLC_API void check_limits(const Record& record);
 
 /// Records count from 1.
 using RecordNumber = std::uint64_t;
@@ -47,7 +48,7 @@ struct RecordRange {
 };
 
 /// Some records cannot be read. The others can.
-class DamageError : public Error {
+class NLC_API DamageError : public Error {
 public:
     DamageError(const std::filesystem::path& path, RecordRange records);
     RecordRange records() const { return records_; }
@@ -77,7 +78,7 @@ struct Health {
 ///
 /// A pattern is one or more bytes, matched exactly and within one record.
 /// Visitors are called in ascending order of record, and must not call refresh().
-class Reader {
+class NLC_API Reader {
 public:
     using NumberVisitor = std::function<void(RecordNumber)>;
     using RecordVisitor = std::function<void(RecordNumber, const Record&)>;
@@ -117,7 +118,7 @@ public:
     Health verify();
 
 private:
-    class Impl;
+    class NLC_LOCAL Impl;
     std::unique_ptr<Impl> impl_;
 };
 
@@ -135,7 +136,7 @@ struct WriterOptions {
 ///
 /// When a call returns, its records are on disk and visible to readers. When it throws, or
 /// the process dies in it, either none or all of them are, and earlier records are untouched.
-class Writer {
+class NLC_API Writer {
 public:
     /// Yields the next record, or nothing at the end.
     using RecordSource = std::function<std::optional<Record>()>;
@@ -162,7 +163,7 @@ public:
     void fold();
 
 private:
-    class Impl;
+    class NLC_LOCAL Impl;
     std::unique_ptr<Impl> impl_;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nlc/api.h>
 #include <nlc/model.h>
 
 #include <map>
@@ -16,8 +17,8 @@ struct FrameOptions {
 };
 
 /// One message to one frame. Throws InputError past `max_message_bytes`.
-Bytes encode(const Model& model, std::string_view text, FrameOptions options = {},
-             const Stop& stop = {});
+NLC_API Bytes encode(const Model& model, std::string_view text, FrameOptions options = {},
+                     const Stop& stop = {});
 
 struct Decoded {
     std::string text;
@@ -26,7 +27,7 @@ struct Decoded {
 };
 
 /// Frames to messages, each with the model that its tag names. Threads may share one.
-class Decoder {
+class NLC_API Decoder {
 public:
     /// Shipped models need not be given: they load when their tag first arrives.
     /// Bare frames take the first model, or the default one. Throws ModelError if two share a tag.

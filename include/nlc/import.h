@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nlc/api.h>
 #include <nlc/train.h>
 
 namespace nlc {
@@ -10,6 +11,6 @@ inline constexpr const char* checkpoint_files[] = {"config.json", "vocab.json",
 
 /// Returns a predictive model's file, made from a pretrained network of GPT-2's architecture.
 /// The same weights give the same bytes on any CPU. Throws InputError.
-Bytes import_checkpoint(const std::filesystem::path& folder, const Progress& progress = {});
+NLC_API Bytes import_checkpoint(const std::filesystem::path& folder, const Progress& progress = {});
 
 } // namespace nlc

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nlc/api.h>
 #include <nlc/train.h>
 
 #include <array>
@@ -29,9 +30,10 @@ struct Measurement {
 
 /// Codes each line on its own. With `verify`, also decodes it and throws Error if it differs.
 /// Throws InputError if there are no lines.
-Measurement measure(const ModelPtr& model, const std::vector<std::string>& lines, bool verify);
+NLC_API Measurement measure(const ModelPtr& model, const std::vector<std::string>& lines,
+                            bool verify);
 
 /// Throws ModelError unless `model` is an indexed model.
-std::vector<SweepRow> sweep(const Model& model);
+NLC_API std::vector<SweepRow> sweep(const Model& model);
 
 } // namespace nlc

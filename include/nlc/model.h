@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nlc/api.h>
 #include <nlc/explanation.h>
 #include <nlc/message.h>
 
@@ -18,7 +19,7 @@ inline constexpr std::string_view default_model = "english";
 inline constexpr int first_user_tag = 128;
 
 /// A codec with its data. Immutable, so threads may share it.
-class Model {
+class NLC_API Model {
 public:
     /// Throws ModelError if `file` is truncated, altered or newer than this release.
     /// A shipped model takes its own name in place of `name`.
@@ -54,18 +55,18 @@ private:
 using ModelPtr = std::shared_ptr<const Model>;
 
 /// Loads a model by name or path. Callers share one copy until the file changes.
-ModelPtr load_model(std::string_view name_or_path = {});
+NLC_API ModelPtr load_model(std::string_view name_or_path = {});
 
 /// The names that `load_model` finds: shipped models by tag, then the others.
-std::vector<std::string> model_names();
+NLC_API std::vector<std::string> model_names();
 
 /// Such a name stands for one fingerprint only, whether or not that model is installed.
-bool is_shipped_name(std::string_view name);
+NLC_API bool is_shipped_name(std::string_view name);
 
 /// Where a user's models go to be found by name.
-std::filesystem::path user_model_folder();
+NLC_API std::filesystem::path user_model_folder();
 
 /// The installation's `share/gr-nlc`, wherever it has been moved.
-std::filesystem::path data_folder();
+NLC_API std::filesystem::path data_folder();
 
 } // namespace nlc

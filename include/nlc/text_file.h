@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nlc/api.h>
 #include <nlc/message.h>
 
 #include <fstream>
@@ -10,7 +11,7 @@ namespace nlc {
 
 /// Reads the lines of a file as people save it, as UTF-8: with or without a byte-order mark, in
 /// UTF-8, UTF-16 or Windows-1252, with LF, CRLF or CR. Empty lines are skipped unless asked for.
-class LineReader {
+class NLC_API LineReader {
 public:
     /// "-" is standard input. Throws InputError if the file cannot be read.
     explicit LineReader(const std::string& path, std::size_t max_line_bytes = max_message_bytes,
@@ -50,12 +51,12 @@ private:
 };
 
 /// All lines of a file that are not empty, through a LineReader.
-std::vector<std::string> read_lines(const std::string& path);
+NLC_API std::vector<std::string> read_lines(const std::string& path);
 
 /// The exact bytes of a file, or of standard input for "-". Throws InputError past `max_bytes`.
-Bytes read_file(const std::string& path, std::size_t max_bytes);
+NLC_API Bytes read_file(const std::string& path, std::size_t max_bytes);
 
 /// Writes through a temporary file, so a failure leaves what was at `path` as it was.
-void write_file(const std::string& path, ByteView content);
+NLC_API void write_file(const std::string& path, ByteView content);
 
 } // namespace nlc

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nlc/api.h>
 #include <nlc/model.h>
 #include <nlc/training_types.h>
 
@@ -7,19 +8,20 @@ namespace nlc {
 
 /// Returns a model file; the same input gives the same bytes.
 /// Throws InputError if there is too little text or an option is out of range.
-Bytes train(const std::vector<TrainingText>& texts, const TrainOptions& options);
+NLC_API Bytes train(const std::vector<TrainingText>& texts, const TrainOptions& options);
 
 /// Takes up to a tenth of the lines out of `texts`, to measure a trained model on.
 /// Throws InputError if there is too little text for that.
-std::vector<std::string> hold_back(std::vector<TrainingText>& texts);
+NLC_API std::vector<std::string> hold_back(std::vector<TrainingText>& texts);
 
-std::vector<std::string> codec_names();
+NLC_API std::vector<std::string> codec_names();
 
 /// The model that a codec's training adapts, unless given another. Empty if it adapts none.
-std::string_view default_base(std::string_view codec);
+NLC_API std::string_view default_base(std::string_view codec);
 
 /// Reads the files that a mix lists from `folder`. A mix has a row for each, with its name and its
 /// weight, apart by a tab, a comma or a semicolon, as a spreadsheet saves them.
-std::vector<TrainingText> read_mix(const std::string& mix, const std::filesystem::path& folder);
+NLC_API std::vector<TrainingText> read_mix(const std::string& mix,
+                                           const std::filesystem::path& folder);
 
 } // namespace nlc

@@ -4,6 +4,7 @@
 #include "archive/number_column.h"
 #include "archive/texts.h"
 
+#include <cstdint>
 #include <memory>
 #include <string>
 

@@ -3,6 +3,7 @@
 #include "archive/chunk.h"
 #include "archive/file.h"
 
+#include <cstdint>
 #include <memory>
 #include <vector>
 

@@ -4,6 +4,7 @@
 #include "archive/wavelet_tree.h"
 
 #include <array>
+#include <cstdint>
 
 namespace nlc::archive {
 

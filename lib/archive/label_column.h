@@ -2,6 +2,7 @@
 
 #include "archive/record_span.h"
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>

@@ -4,6 +4,7 @@
 
 #include <nlc/archive.h>
 
+#include <cstdint>
 #include <optional>
 #include <vector>
 

@@ -3,6 +3,8 @@
 #include "archive/texts.h"
 #include "coding/bytes.h"
 
+#include <cstdint>
+
 namespace nlc::archive {
 
 /// A journal entry's texts, stored as they are and searched by scanning.

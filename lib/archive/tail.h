@@ -3,6 +3,7 @@
 #include "archive/chunk_frame.h"
 #include "archive/header.h"
 
+#include <cstdint>
 #include <optional>
 #include <vector>
 

@@ -2,6 +2,7 @@
 
 #include "archive/record_span.h"
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <string_view>

@@ -3,6 +3,7 @@
 #include "coding/bytes.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,6 +2,8 @@
 
 #include "coding/bits.h"
 
+#include <cstdint>
+
 namespace nlc {
 
 /// A symbol's share of the code space: `size` units from `start`, out of `total`.

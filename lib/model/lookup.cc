@@ -6,8 +6,8 @@
 #include <nlc/text.h>
 #include <nlc/text_file.h>
 
-#include <dlfcn.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/stat.h>
 
 #include <map>
@@ -78,18 +78,6 @@ std::optional<fs::path> find_by_name(const std::string& name)
 }
 
 } // namespace
-
-fs::path data_folder()
-{
-    static const fs::path folder = [] {
-        Dl_info library{};
-        dladdr(&model_extension, &library);
-        std::error_code ignored;
-        const fs::path file = fs::canonical(library.dli_fname ? library.dli_fname : "", ignored);
-        return (file.parent_path() / NLC_DATA_FROM_LIBRARY).lexically_normal();
-    }();
-    return folder;
-}
 
 fs::path user_model_folder()
 {

@@ -7,6 +7,7 @@
 #include <nlc/text.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -5,6 +5,7 @@
 #include <nlc/archive.h>
 
 #include <array>
+#include <cstdint>
 #include <fstream>
 #include <iterator>
 #include <random>

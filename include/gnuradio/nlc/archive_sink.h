@@ -10,7 +10,7 @@ namespace gr::nlc {
 /// A message that cannot be stored leaves by `error`.
 ///
 /// The block is the archive's one writer from when it is made until its flowgraph stops.
-class archive_sink : virtual public gr::block, public counters {
+class NLC_API archive_sink : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<archive_sink>;
 

@@ -10,7 +10,7 @@ namespace gr::nlc {
 /// The metadata has `snr_db` (Es/N0), `freq_offset` (Hz) and `sample` (where in the stream the
 /// first symbol is). `symbols` has the same burst's symbols, for a constellation sink.
 /// `errors()` counts the bursts that had a clear header and failed their CRC.
-class burst_rx : virtual public gr::sync_block, public counters {
+class NLC_API burst_rx : virtual public gr::sync_block, public counters {
 public:
     using sptr = std::shared_ptr<burst_rx>;
 

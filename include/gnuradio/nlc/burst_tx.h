@@ -7,7 +7,7 @@ namespace gr::nlc {
 
 /// Each PDU of 1 to 4096 bytes at `in` becomes a burst of complex samples. Its first sample has
 /// a length tag and `tx_sob`, and its last has `tx_eob`. What cannot be sent leaves by `error`.
-class burst_tx : virtual public gr::block, public counters {
+class NLC_API burst_tx : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<burst_tx>;
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <nlc/api.h>
+
 #include <atomic>
 #include <cstdint>
 
@@ -9,7 +11,7 @@ namespace gr::nlc {
 inline constexpr std::size_t default_max_backlog = 100'000;
 
 /// Every message that a block takes is counted once: as served, or as an error.
-class counters {
+class NLC_API counters {
 public:
     std::uint64_t messages() const { return messages_; }
     std::uint64_t errors() const { return errors_; }

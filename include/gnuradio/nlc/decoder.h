@@ -6,7 +6,7 @@
 namespace gr::nlc {
 
 /// A frame at `in` becomes a PDU of text at `out`. What cannot be decoded leaves by `error`.
-class decoder : virtual public gr::block, public counters {
+class NLC_API decoder : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<decoder>;
 

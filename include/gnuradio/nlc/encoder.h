@@ -7,7 +7,7 @@ namespace gr::nlc {
 
 /// Text at `in` becomes a frame at `out`. What cannot be coded leaves by `error`.
 /// Takes byte-vector PDUs, byte vectors, symbols, and pairs that end in either.
-class encoder : virtual public gr::block, public counters {
+class NLC_API encoder : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<encoder>;
 

@@ -8,7 +8,7 @@ namespace gr::nlc {
 /// Byte PDUs at `in` become a tagged stream, with their metadata as tags. Unlike GNU Radio's
 /// pdu_to_tagged_stream it sends all that is queued before the flowgraph ends, and what it
 /// cannot send leaves by `error`.
-class pdu_to_stream : virtual public gr::block, public counters {
+class NLC_API pdu_to_stream : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<pdu_to_stream>;
 

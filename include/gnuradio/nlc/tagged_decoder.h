@@ -7,7 +7,7 @@ namespace gr::nlc {
 
 /// Each frame of a tagged byte stream becomes a packet of text, and keeps its other tags.
 /// What cannot be decoded leaves by `error`; so does the empty message, which has no byte to tag.
-class tagged_decoder : virtual public gr::block, public counters {
+class NLC_API tagged_decoder : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<tagged_decoder>;
 

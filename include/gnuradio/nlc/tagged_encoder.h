@@ -7,7 +7,7 @@ namespace gr::nlc {
 
 /// Each packet of a tagged byte stream becomes a frame, and keeps its other tags.
 /// Packets may be larger than the buffers. What cannot be coded leaves by `error`.
-class tagged_encoder : virtual public gr::block, public counters {
+class NLC_API tagged_encoder : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<tagged_encoder>;
 

@@ -7,7 +7,7 @@ namespace gr::nlc {
 
 /// Shows each message at `in` on a line, with control characters escaped.
 /// For a message from an `error` port it shows the cause.
-class text_sink : virtual public gr::block, public counters {
+class NLC_API text_sink : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<text_sink>;
 

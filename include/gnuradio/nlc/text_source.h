@@ -7,7 +7,7 @@ namespace gr::nlc {
 
 /// Sends each line of a text file from `out` as a PDU of UTF-8, no faster than the next block
 /// takes them, and then lets the flowgraph end. Unreadable lines are reported at `error`.
-class text_source : virtual public gr::block, public counters {
+class NLC_API text_source : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<text_source>;
 

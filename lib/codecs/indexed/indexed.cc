@@ -4,6 +4,7 @@
 #include "codecs/indexed/splitter.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

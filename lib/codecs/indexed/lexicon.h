@@ -2,6 +2,8 @@
 
 #include "codecs/indexed/scheme.h"
 
+#include <cstdint>
+
 namespace nlc::indexed {
 
 inline constexpr std::size_t max_lexeme_bytes = 63;

@@ -2,6 +2,8 @@
 
 #include "codecs/indexed/place.h"
 
+#include <cstdint>
+
 namespace nlc::indexed {
 
 /// A stretch of the text that is a lexeme in at least one spacing class.

@@ -3,6 +3,7 @@
 #include "codecs/indexed/trie.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <memory_resource>
 
 /// What the search for the cheapest split knows of each place in a text.

@@ -2,6 +2,8 @@
 
 #include <nlc/training_types.h>
 
+#include <cstdint>
+
 namespace nlc::indexed {
 
 inline constexpr int max_id_bits = 15;

@@ -2,6 +2,8 @@
 
 #include "codecs/indexed/lexicon.h"
 
+#include <cstdint>
+
 namespace nlc::indexed {
 
 /// Counts are kept in sixteenths, so that weighted text adds up exactly.

@@ -2,6 +2,8 @@
 
 #include "codecs/indexed/lexicon.h"
 
+#include <cstdint>
+
 namespace nlc::indexed {
 
 /// Reads a bit stream back into text.

@@ -3,6 +3,8 @@
 #include "codecs/indexed/step.h"
 #include "codecs/indexed/trie.h"
 
+#include <cstdint>
+
 namespace nlc::indexed {
 
 /// Splits text into the lexemes and escapes that take the fewest bits, as a shortest path.

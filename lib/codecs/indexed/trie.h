@@ -3,6 +3,7 @@
 #include "codecs/indexed/lexicon.h"
 
 #include <array>
+#include <cstdint>
 #include <cstring>
 
 namespace nlc::indexed {

@@ -2,6 +2,8 @@
 
 #include "codecs/codec.h"
 
+#include <cstdint>
+
 /// The paper's first two iterations, made lossless. docs/formats/nybble.md specifies it.
 namespace nlc::nybble {
 

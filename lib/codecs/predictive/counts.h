@@ -2,6 +2,8 @@
 
 #include "codecs/predictive/vocabulary.h"
 
+#include <cstdint>
+
 namespace nlc::predictive {
 
 /// Some pieces with weights: one opinion of what comes next.

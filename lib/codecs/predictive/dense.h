@@ -3,6 +3,7 @@
 #include "codecs/predictive/kernel.h"
 
 #include <algorithm>
+#include <cstdint>
 
 /// Plain loops that the compiler vectorises anew inside each kernel's own functions.
 namespace nlc::predictive::dense {

@@ -3,6 +3,8 @@
 #include "codecs/predictive/inference.h"
 #include "codecs/predictive/recall.h"
 
+#include <cstdint>
+
 namespace nlc::predictive {
 
 /// All of a predictor's opinions along one message. For each piece: `consult`, then `advance`.

@@ -2,6 +2,8 @@
 
 #include "coding/bits.h"
 
+#include <cstdint>
+
 /// Integer stand-ins for libm, so that every CPU and compiler computes the same probabilities.
 namespace nlc::predictive {
 

@@ -2,6 +2,8 @@
 
 #include "codecs/predictive/linear.h"
 
+#include <cstdint>
+
 namespace nlc::predictive {
 
 /// What the gate is told: first of the message so far, then of each expert in turn.

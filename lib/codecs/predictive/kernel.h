@@ -2,6 +2,7 @@
 
 #include "codecs/predictive/fixed_point.h"
 
+#include <cstdint>
 #include <vector>
 
 namespace nlc::predictive {

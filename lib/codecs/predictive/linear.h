@@ -4,6 +4,8 @@
 #include "codecs/predictive/workers.h"
 #include "coding/bytes.h"
 
+#include <cstdint>
+
 namespace nlc::predictive {
 
 /// A weight's value is its byte times its output's scale, which is in units of 2^-30.

@@ -4,6 +4,8 @@
 #include "codecs/predictive/gate.h"
 #include "codecs/predictive/network.h"
 
+#include <cstdint>
+
 namespace nlc::predictive {
 
 /// The odds of the choices that start a payload are out of this.

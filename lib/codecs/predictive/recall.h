@@ -3,6 +3,8 @@
 #include "codecs/predictive/counts.h"
 #include "codecs/predictive/fixed_point.h"
 
+#include <cstdint>
+
 namespace nlc::predictive {
 
 /// What the message itself has shown, which makes a name or a number cheap the second time.

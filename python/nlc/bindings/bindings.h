@@ -1,5 +1,7 @@
 #pragma once
 
+#include "nlc_core/bindings/name.h"
+
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
@@ -7,8 +9,6 @@
 
 namespace py = pybind11;
 
-void bind_core(py::module_& module);
-void bind_archive(py::module_& module);
 void bind_text_blocks(py::module_& module);
 void bind_burst_blocks(py::module_& module);
 
@@ -27,28 +27,4 @@ auto bind_counted_block(py::module_& module, const char* name, const char* summa
     block.def(
         "bytes_out", [](const Block& self) { return self.bytes_out(); }, "Bytes given for them.");
     return block;
-}
-
-/// A model's name or a file's path: a str, or an os.PathLike.
-struct Name {
-    std::string text;
-    operator const std::string&() const { return text; }
-};
-
-template <>
-struct pybind11::detail::type_caster<Name> {
-    PYBIND11_TYPE_CASTER(Name, const_name("str | os.PathLike"));
-
-    bool load(handle source, bool)
-    {
-        if (!isinstance<str>(source) && !hasattr(source, "__fspath__"))
-            return false;
-        value.text = module_::import("os").attr("fsencode")(source).cast<std::string>();
-        return true;
-    }
-};
-
-inline std::vector<std::string> texts_of(const std::vector<Name>& names)
-{
-    return {names.begin(), names.end()};
 }

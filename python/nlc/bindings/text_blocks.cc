@@ -1,5 +1,6 @@
 #include "bindings.h"
 
+#include <gnuradio/nlc/archive_sink.h>
 #include <gnuradio/nlc/decoder.h>
 #include <gnuradio/nlc/encoder.h>
 #include <gnuradio/nlc/pdu_to_stream.h>
@@ -68,4 +69,9 @@ void bind_text_blocks(py::module_& module)
              "path"_a = "", "prefix"_a = "");
     bind_counted_block<pdu_to_stream>(module, "pdu_to_stream", "Byte PDUs to a tagged stream.")
         .def(py::init(&pdu_to_stream::make), length_tag_key, "max_bytes"_a = 0, max_backlog);
+    bind_counted_block<archive_sink>(module, "archive_sink", "Keeps each message in an archive.")
+        .def(py::init([](const Name& path, std::size_t backlog) {
+                 return archive_sink::make(path, backlog);
+             }),
+             "path"_a, max_backlog);
 }

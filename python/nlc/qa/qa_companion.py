@@ -68,7 +68,7 @@ def test_each_block_definition_is_documented_and_passes_every_parameter(root):
 
 
 def test_the_type_stubs_match_the_bindings(root):
-    stubs = [ast.parse(path.read_text()) for path in (root / "python/nlc").glob("*.pyi")]
+    stubs = [ast.parse(path.read_text()) for path in (root / "python").glob("*/*.pyi")]
     declared = {getattr(node, "name", ""): node for stub in stubs for node in stub.body}
     for name, bound in vars(nlc.nlc_python).items():
         if name[0] != "_" and callable(bound):

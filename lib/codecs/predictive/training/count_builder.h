@@ -2,6 +2,8 @@
 
 #include "codecs/predictive/counts.h"
 
+#include <cstdint>
+
 namespace nlc::predictive {
 
 /// Counts the n-grams of weighted messages, and writes what CountTable reads.

@@ -3,6 +3,7 @@
 #include "codecs/predictive/training/json_object.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "json.h"
 
-namespace nlc::command {
+namespace nlc::reports {
 
 nlohmann::json measurement_json(const Model& model, const Measurement& measurement)
 {
@@ -32,4 +32,4 @@ std::string serialised(const nlohmann::json& value)
     return value.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
 }
 
-} // namespace nlc::command
+} // namespace nlc::reports

@@ -18,19 +18,29 @@ endif()
 set(NLC_PACKAGE_DIR ${NLC_PYTHON_DIR}/gnuradio/nlc)
 set(NLC_PACKAGE_DIR ${NLC_PACKAGE_DIR} PARENT_SCOPE)
 
-file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
-pybind11_add_module(nlc_python NO_EXTRAS ${binding_sources})
-set_target_properties(nlc_python PROPERTIES
-    LIBRARY_OUTPUT_DIRECTORY ${NLC_STAGE}/${NLC_PACKAGE_DIR}
-    UNITY_BUILD ON
-    UNITY_BUILD_BATCH_SIZE 0)
-target_link_libraries(nlc_python PRIVATE gnuradio-nlc)
-# The work is done in the libraries; optimising the glue only slows the build.
-target_compile_options(nlc_python PRIVATE -O0)
-nlc_set_rpath(nlc_python ${NLC_PACKAGE_DIR})
-install(TARGETS nlc_python DESTINATION ${NLC_PACKAGE_DIR})
+# The extension module `name`, from the sources in `package`/bindings, installed in `folder`.
+function(nlc_python_module name package folder)
+    file(GLOB sources CONFIGURE_DEPENDS ${package}/bindings/*.cc)
+    pybind11_add_module(${name} NO_EXTRAS ${sources})
+    set_target_properties(${name} PROPERTIES
+        LIBRARY_OUTPUT_DIRECTORY ${NLC_STAGE}/${folder}
+        UNITY_BUILD ON
+        UNITY_BUILD_BATCH_SIZE 0)
+    target_include_directories(${name} PRIVATE .)
+    # The work is done in the libraries; optimising the glue only slows the build.
+    target_compile_options(${name} PRIVATE -O0)
+    nlc_set_rpath(${name} ${folder})
+    install(TARGETS ${name} DESTINATION ${folder})
+    nlc_ship(${folder} ${package}/*.py ${package}/*.pyi ${package}/py.typed)
+endfunction()
 
-nlc_ship(${NLC_PACKAGE_DIR} *.py *.pyi py.typed)
+nlc_python_module(_native nlc_core ${NLC_PYTHON_DIR}/nlc_core)
+target_link_libraries(_native PRIVATE nlc)
+nlc_ship(${NLC_PYTHON_DIR}/nlc standalone/*.py standalone/py.typed)
+
+nlc_python_module(nlc_python nlc ${NLC_PACKAGE_DIR})
+target_link_libraries(nlc_python PRIVATE gnuradio-nlc)
+add_dependencies(nlc_python _native)
 
 # What `./gr-nlc run` puts first on PATH and PYTHONPATH.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/interpreter)

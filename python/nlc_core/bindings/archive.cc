@@ -1,6 +1,5 @@
 #include "bindings.h"
 
-#include <gnuradio/nlc/archive_sink.h>
 #include <nlc/archive.h>
 
 #include <cmath>
@@ -177,11 +176,4 @@ void bind_archive(py::module_& module)
         "Checks the whole file. The first and last record of each range that cannot be read.");
     bind_searching(archive);
     bind_fetching(archive);
-
-    using gr::nlc::archive_sink;
-    bind_counted_block<archive_sink>(module, "archive_sink", "Keeps each message in an archive.")
-        .def(py::init([](const Name& path, std::size_t max_backlog) {
-                 return archive_sink::make(path, max_backlog);
-             }),
-             "path"_a, "max_backlog"_a = gr::nlc::default_max_backlog);
 }

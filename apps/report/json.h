@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-namespace nlc::command {
+namespace nlc::reports {
 
 /// How many of the best and of the worst lines a report shows.
 inline constexpr std::size_t extreme_lines = 5;
@@ -14,4 +14,4 @@ nlohmann::json measurement_json(const Model& model, const Measurement& measureme
 /// ASCII only, so that it is safe on a terminal.
 std::string serialised(const nlohmann::json& value);
 
-} // namespace nlc::command
+} // namespace nlc::reports

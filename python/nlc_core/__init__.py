@@ -1,0 +1,6 @@
+"""What `import nlc` and `from gnuradio import nlc` share. Import one of those.
+
+It has a name of its own, so that a user's nlc.py cannot hide it from the blocks.
+"""
+
+from ._native import *  # noqa: F401, F403

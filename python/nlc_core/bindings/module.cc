@@ -1,0 +1,16 @@
+#include "bindings.h"
+
+#include <nlc/error.h>
+
+PYBIND11_MODULE(_native, module)
+{
+    const auto& error = py::register_exception<nlc::Error>(module, "Error", PyExc_ValueError);
+    py::register_exception<nlc::DecodeError>(module, "DecodeError", error);
+    py::register_exception<nlc::ModelError>(module, "ModelError", error);
+    py::register_exception<nlc::InputError>(module, "InputError", error);
+
+    bind_model(module);
+    bind_coding(module);
+    bind_text(module);
+    bind_archive(module);
+}
