@@ -31,7 +31,9 @@ class NLC_API Decoder {
 public:
     /// Shipped models need not be given: they load when their tag first arrives.
     /// Bare frames take the first model, or the default one. Throws ModelError if two share a tag.
-    explicit Decoder(const std::vector<ModelPtr>& models = {}, FrameOptions options = {});
+    /// A frame with more than `max_text` bytes of text is refused, and the work ends there.
+    explicit Decoder(const std::vector<ModelPtr>& models = {}, FrameOptions options = {},
+                     std::size_t max_text = max_message_bytes);
 
     /// Throws DecodeError if no text encodes to `frame`.
     Decoded decode(ByteView frame, const Stop& stop = {}) const;
@@ -40,6 +42,7 @@ private:
     const Model& model_for(std::uint8_t tag) const;
 
     FrameOptions options_;
+    std::size_t max_text_;
     ModelPtr bare_model_;
     mutable std::mutex mutex_;
     mutable std::map<std::uint8_t, ModelPtr> models_;

@@ -7,6 +7,16 @@
 
 namespace nlc {
 
+/// The text has passed the caller's limit. The frame need not be damaged.
+class TextTooLong : public DecodeError {
+public:
+    explicit TextTooLong(std::size_t max_text)
+        : DecodeError("frame holds more text than this decoder's limit of " +
+                      std::to_string(max_text) + " bytes; raise the limit if that is expected")
+    {
+    }
+};
+
 /// Turns one message into bits and back. Immutable once built, so threads may share it.
 class Codec {
 public:
@@ -16,7 +26,8 @@ public:
     virtual Bits encode(std::string_view text, const Stop& stop) const = 0;
 
     /// Throws DecodeError if `payload` is not valid. Never yields more than max_message_bytes.
-    virtual std::string decode(ByteView payload, const Stop& stop) const = 0;
+    /// A slow codec throws TextTooLong as soon as the text passes `max_text` bytes.
+    virtual std::string decode(ByteView payload, const Stop& stop, std::size_t max_text) const = 0;
 
     virtual std::vector<Lexeme> explain(std::string_view text) const = 0;
     virtual Statistics statistics() const = 0;
@@ -42,6 +53,12 @@ inline void require_frame(bool holds, const char* otherwise)
 inline void require_message_size(std::size_t size)
 {
     require_frame(size <= max_message_bytes, "its text would be longer than 65536 bytes");
+}
+
+inline void require_text_within(std::size_t size, std::size_t max_text)
+{
+    if (size > max_text)
+        throw TextTooLong(max_text);
 }
 
 inline void report(const Progress& progress, std::string_view stage, double done)

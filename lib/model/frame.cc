@@ -50,7 +50,8 @@ Bytes encode(const Model& model, std::string_view text, FrameOptions options, co
     return frame_payload(model, text, model.codec().encode(text, stop).bytes, options);
 }
 
-Decoder::Decoder(const std::vector<ModelPtr>& models, FrameOptions options) : options_(options)
+Decoder::Decoder(const std::vector<ModelPtr>& models, FrameOptions options, std::size_t max_text)
+    : options_(options), max_text_(max_text)
 {
     for (const ModelPtr& model : models) {
         const ModelPtr& owner = models_.emplace(model->tag(), model).first->second;
@@ -96,7 +97,9 @@ Decoded Decoder::decode(ByteView frame, const Stop& stop) const
     if (options_.bare || frame[0] != plain_tag) {
         decoded.model = options_.bare ? bare_model_.get() : &model_for(frame[0]);
         try {
-            decoded.text = decoded.model->codec().decode(payload, stop);
+            decoded.text = decoded.model->codec().decode(payload, stop, max_text_);
+        } catch (const TextTooLong&) {
+            throw;
         } catch (const DecodeError& error) {
             throw DecodeError(fmt::format("frame is damaged or not from model {}: {}",
                                           printable(decoded.model->name()), error.what()));
@@ -104,6 +107,7 @@ Decoded Decoder::decode(ByteView frame, const Stop& stop) const
     } else {
         decoded.text = payload;
     }
+    require_text_within(decoded.text.size(), max_text_);
     if (options_.check)
         require_frame(frame.substr(frame.size() - check_bytes) ==
                           check_of(decoded.model, decoded.text),

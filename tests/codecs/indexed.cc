@@ -26,7 +26,7 @@ std::unique_ptr<Codec> codec_with(const std::map<std::size_t, Entry>& placed)
 std::string stream_of(const Codec& codec, std::string_view text)
 {
     const Bits bits = codec.encode(text, {});
-    BOOST_TEST(codec.decode(bits.bytes, {}) == text);
+    BOOST_TEST(codec.decode(bits.bytes, {}, max_message_bytes) == text);
     std::string digits;
     for (const unsigned char byte : bits.bytes)
         digits += binary_digits(byte, 8);

@@ -112,6 +112,18 @@ BOOST_DATA_TEST_CASE(bad_frames_decode_or_fail_and_do_nothing_else, every_model(
     BOOST_TEST(refused > 0);
 }
 
+BOOST_DATA_TEST_CASE(a_decoder_takes_text_up_to_its_limit_and_no_more, every_model(), path)
+{
+    const ModelPtr model = load_model(path);
+    const std::size_t size = plain_sentence.size();
+    for (const FrameOptions options : {FrameOptions{}, bare_frames}) {
+        const Bytes frame = encode(*model, plain_sentence, options);
+        BOOST_TEST(Decoder({model}, options, size).decode(frame).text == plain_sentence);
+        BOOST_CHECK_EXCEPTION(Decoder({model}, options, size - 1).decode(frame), DecodeError,
+                              says("limit of " + std::to_string(size - 1)));
+    }
+}
+
 BOOST_DATA_TEST_CASE(with_the_check_no_flipped_bit_changes_the_text, every_model(), path)
 {
     const ModelPtr model = load_model(path);

@@ -58,6 +58,17 @@ BOOST_AUTO_TEST_CASE(a_message_past_the_limit_is_refused)
     BOOST_CHECK_THROW(Decoder().decode(Bytes(65538, '\0')), DecodeError);
 }
 
+BOOST_AUTO_TEST_CASE(a_limit_on_the_text_ends_the_work_early)
+{
+    constexpr std::size_t limit = 100;
+    std::size_t steps = 0;
+    const Stop count_steps = [&steps] { return ++steps > limit + 2; };
+    BOOST_CHECK_EXCEPTION(Decoder({}, {}, limit).decode('\x02' + Bytes(4095, '\0'), count_steps),
+                          DecodeError, says("limit of 100"));
+    BOOST_TEST(steps > 0U);
+    BOOST_CHECK_THROW(Decoder({}, {}, limit).decode('\0' + Bytes(limit + 1, 'a')), DecodeError);
+}
+
 BOOST_AUTO_TEST_CASE(a_damaged_model_file_is_refused_with_the_kind_of_damage)
 {
     const Bytes file(small_model("all is well here", 0)->file());

@@ -24,7 +24,7 @@ void check(const char* model, const char* frames)
             setenv("NLC_THREADS", std::to_string(1 + turn++ % 3).c_str(), 1);
             const bool encodes = codec->encode(text, {}).bytes == bare;
             setenv("NLC_THREADS", std::to_string(1 + turn % 3).c_str(), 1);
-            if (!encodes || codec->decode(bare, {}) != text)
+            if (!encodes || codec->decode(bare, {}, nlc::max_message_bytes) != text)
                 throw nlc::Error(std::string(kernel->name) +
                                  " differs on: " + nlc::printable(text));
         }

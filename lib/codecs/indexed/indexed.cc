@@ -44,7 +44,7 @@ public:
         return bits;
     }
 
-    std::string decode(ByteView payload, const Stop&) const override
+    std::string decode(ByteView payload, const Stop&, std::size_t) const override
     {
         return speller_.decode(payload);
     }

@@ -91,7 +91,7 @@ public:
         return pack_ids(ids);
     }
 
-    std::string decode(ByteView payload, const Stop&) const override
+    std::string decode(ByteView payload, const Stop&, std::size_t) const override
     {
         std::string text;
         std::string_view previous;

@@ -103,7 +103,7 @@ public:
         return cheapest(text, stop).first;
     }
 
-    std::string decode(ByteView payload, const Stop& stop) const override
+    std::string decode(ByteView payload, const Stop& stop, std::size_t max_text) const override
     {
         SymbolReader reader(payload);
         const Voice& voice = voices_[reader.read(voice_odds_)];
@@ -119,6 +119,7 @@ public:
                           "it has no end");
             text += vocabulary.text(piece);
             require_message_size(text.size() - lead.size());
+            require_text_within(text.size() - lead.size(), max_text);
             experts.advance(piece);
         }
         require_frame(text.compare(0, lead.size(), lead) == 0, "it does not begin as messages do");

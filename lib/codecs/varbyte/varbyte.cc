@@ -61,7 +61,7 @@ public:
         return {payload, 8 * payload.size()};
     }
 
-    std::string decode(ByteView payload, const Stop&) const override
+    std::string decode(ByteView payload, const Stop&, std::size_t) const override
     {
         const auto take = [&payload](std::size_t size) {
             require_frame(size <= payload.size(), "it ends inside an index or a literal");

@@ -72,7 +72,7 @@ public:
         return {payload, 8 * payload.size()};
     }
 
-    std::string decode(ByteView payload, const Stop&) const override
+    std::string decode(ByteView payload, const Stop&, std::size_t) const override
     {
         require_frame(payload.size() >= our_codes.size(), "it is shorter than its four codes");
         const ByteView codes = payload.substr(0, our_codes.size());
