@@ -38,7 +38,7 @@ public:
     const Codec& codec() const { return *codec_; }
 
     /// The lexemes that `text` is coded as, in order.
-    std::vector<Lexeme> explain(std::string_view text) const;
+    std::vector<Lexeme> explain(std::string_view text, const Stop& stop = {}) const;
     Statistics statistics() const;
     /// A varbyte model's dictionary or a wordcode model's word list, in its published form.
     Bytes dictionary() const;

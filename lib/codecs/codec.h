@@ -29,7 +29,7 @@ public:
     /// A slow codec throws TextTooLong as soon as the text passes `max_text` bytes.
     virtual std::string decode(ByteView payload, const Stop& stop, std::size_t max_text) const = 0;
 
-    virtual std::vector<Lexeme> explain(std::string_view text) const = 0;
+    virtual std::vector<Lexeme> explain(std::string_view text, const Stop& stop) const = 0;
     virtual Statistics statistics() const = 0;
 
     /// The lexicon in the form that the codec's source publishes, if there is one.

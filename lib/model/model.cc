@@ -35,10 +35,10 @@ Model::Model(Bytes file, std::string name) : file_(std::move(file)), name_(std::
 
 Model::~Model() = default;
 
-std::vector<Lexeme> Model::explain(std::string_view text) const
+std::vector<Lexeme> Model::explain(std::string_view text, const Stop& stop) const
 {
     require_message_limit(text);
-    return codec_->explain(text);
+    return codec_->explain(text, stop);
 }
 
 Statistics Model::statistics() const { return codec_->statistics(); }

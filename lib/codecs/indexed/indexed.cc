@@ -49,7 +49,7 @@ public:
         return speller_.decode(payload);
     }
 
-    std::vector<Lexeme> explain(std::string_view text) const override
+    std::vector<Lexeme> explain(std::string_view text, const Stop&) const override
     {
         const std::vector<double> ratios = sorted_ratios();
         std::vector<Lexeme> lexemes;

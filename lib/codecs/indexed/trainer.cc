@@ -80,10 +80,13 @@ public:
         }
         constexpr int rounds = growing_rounds + settling_rounds;
         for (int round = 0; round < rounds && !lines.empty(); ++round) {
-            report(progress, "choosing lexemes", (round + 1.0) / (rounds + 1));
+            const auto pulse = [&] {
+                report(progress, "choosing lexemes", (round + 1.0) / (rounds + 1));
+            };
             Lexicon lexicon = ranked();
             const Splitter splitter(lexicon);
-            const PairCounts pairs = recount(lexicon, splitter, lines, round < growing_rounds);
+            const PairCounts pairs =
+                recount(lexicon, splitter, lines, round < growing_rounds, pulse);
             keep_best(lexicon, splitter);
             add_joined(lexicon, pairs);
         }
@@ -143,12 +146,14 @@ private:
 
     /// Splits all lines, sets the counts, and returns how often each pair of ranks meets.
     static PairCounts recount(Lexicon& lexicon, const Splitter& splitter,
-                              const std::vector<WeightedLine>& lines, bool with_pairs)
+                              const std::vector<WeightedLine>& lines, bool with_pairs,
+                              const std::function<void()>& pulse)
     {
         for (Entry& entry : lexicon.entries)
             entry.count = 0;
         PairCounts pairs;
         for (const auto& [text, weight] : lines) {
+            pulse();
             const Step* previous = nullptr;
             const std::vector<Step> steps = splitter.split(text);
             for (const Step& step : steps) {

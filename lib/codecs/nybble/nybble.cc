@@ -117,7 +117,7 @@ public:
         return text;
     }
 
-    std::vector<Lexeme> explain(std::string_view text) const override
+    std::vector<Lexeme> explain(std::string_view text, const Stop&) const override
     {
         std::vector<Lexeme> lexemes;
         walk(text, [&](std::uint32_t id, std::string_view source, bool implied_space) {

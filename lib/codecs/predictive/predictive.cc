@@ -129,14 +129,14 @@ public:
         return capitals ? ascii::upper_cased(text) : text;
     }
 
-    std::vector<Lexeme> explain(std::string_view text) const override
+    std::vector<Lexeme> explain(std::string_view text, const Stop& stop) const override
     {
-        const std::size_t chosen = voices_.size() > 1 ? cheapest(text, {}).second : 0;
+        const std::size_t chosen = voices_.size() > 1 ? cheapest(text, stop).second : 0;
         const Predictor& predictor = voices_[chosen].predictor;
         const Rendering rendering = render(predictor, text);
         std::vector<Lexeme> lexemes;
         std::size_t step = 0;
-        walk(chosen, rendering, {}, [&](const Frequencies& frequencies, std::size_t symbol) {
+        walk(chosen, rendering, stop, [&](const Frequencies& frequencies, std::size_t symbol) {
             const double total = interval_of(frequencies, symbol).total;
             Lexeme lexeme;
             lexeme.probability = frequencies[symbol] / total;

@@ -92,7 +92,7 @@ public:
         return text;
     }
 
-    std::vector<Lexeme> explain(std::string_view text) const override
+    std::vector<Lexeme> explain(std::string_view text, const Stop&) const override
     {
         std::vector<Lexeme> lexemes;
         split(text, [&](std::string_view token, bool spaced, bool flipped) {

@@ -104,7 +104,7 @@ public:
         return text;
     }
 
-    std::vector<Lexeme> explain(std::string_view text) const override
+    std::vector<Lexeme> explain(std::string_view text, const Stop&) const override
     {
         std::vector<Lexeme> lexemes;
         walk(text, [&](std::string_view source, const char* kind, ByteView bytes, auto rank) {

@@ -21,9 +21,10 @@ struct Example {
     double weight;
 };
 
-Bytes count_examples(const std::vector<Example>& examples, Piece end, std::size_t left_out_fold)
+Bytes count_examples(const std::vector<Example>& examples, Piece end, std::size_t left_out_fold,
+                     const std::function<void()>& pulse)
 {
-    CountBuilder builder(end, 0, user_context);
+    CountBuilder builder(end, 0, user_context, pulse);
     for (std::size_t i = 0; i < examples.size(); ++i)
         if (i % folds != left_out_fold)
             builder.add(examples[i].rendering.pieces, examples[i].weight);
@@ -42,11 +43,11 @@ Bytes train(const TrainingJob& job)
     const Gate base_gate(parts.gate, base.experts());
     const Piece end = base.vocabulary.end();
 
-    report(job.options.progress, "counting", 0);
     std::vector<Example> examples;
     std::size_t in_capitals = 0, pieces = 0;
     for (const TrainingText& text : job.texts) {
         for (const std::string& line : text.lines) {
+            report(job.options.progress, "counting", 0);
             examples.push_back({line, render(base, line), text.weight});
             in_capitals += examples.back().rendering.capitals;
             pieces += examples.back().rendering.pieces.size() + 1;
@@ -59,18 +60,24 @@ Bytes train(const TrainingJob& job)
     // Of a long text, the gate sees lines from all over, not its beginning.
     const std::size_t stride = folds * std::max<std::size_t>(1, pieces / folds / enough_samples);
     const auto expected = static_cast<double>(std::min(pieces, enough_samples));
+    const auto report_weighing = [&] {
+        report(job.options.progress, "weighing the counts",
+               0.8 * std::min(1.0, static_cast<double>(trainer.samples()) / expected));
+    };
     for (std::size_t fold = 0; fold < folds && trainer.samples() < enough_samples; ++fold) {
-        const Bytes table = count_examples(examples, end, fold);
+        const Bytes table = count_examples(examples, end, fold, report_weighing);
         parts.tables.back() = table;
         const Predictor predictor(parts);
         for (std::size_t i = fold; i < examples.size(); i += stride) {
             trainer.observe(predictor, examples[i].text);
-            report(job.options.progress, "weighing the counts",
-                   0.8 * std::min(1.0, static_cast<double>(trainer.samples()) / expected));
+            report_weighing();
         }
     }
-    const Bytes gate = trainer.fit(&base_gate);
-    const Bytes table = count_examples(examples, end, folds);
+    const Bytes gate = trainer.fit(&base_gate, [&](std::string_view stage, double done) {
+        report(job.options.progress, stage, 0.8 + 0.15 * done);
+    });
+    const Bytes table = count_examples(examples, end, folds,
+                                       [&] { report(job.options.progress, "counting", 0.95); });
     parts.tables.back() = table;
     parts.gate = gate;
     return write_parts(predictors);

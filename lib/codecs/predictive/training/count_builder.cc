@@ -22,13 +22,15 @@ int clamped(double value, int highest)
 
 } // namespace
 
-CountBuilder::CountBuilder(Piece end, std::size_t shortest, std::size_t longest)
-    : end_(end), shortest_(shortest), longest_(longest)
+CountBuilder::CountBuilder(Piece end, std::size_t shortest, std::size_t longest,
+                           std::function<void()> pulse)
+    : end_(end), shortest_(shortest), longest_(longest), pulse_(std::move(pulse))
 {
 }
 
 void CountBuilder::add(const Pieces& message, double weight)
 {
+    pulse_();
     if (text_.size() > most_pieces)
         throw InputError("there is too much text to train on: the limit is 200 million pieces");
     const auto units =
@@ -42,6 +44,8 @@ void CountBuilder::add(const Pieces& message, double weight)
 /// The node of the context of `depth` pieces that these occurrences share.
 Bytes CountBuilder::node(Occurrence* first, Occurrence* last, std::size_t depth, double threshold)
 {
+    if (depth <= 1)
+        pulse_();
     double total = 0;
     for (Occurrence* occurrence = first; occurrence != last; ++occurrence) {
         const std::size_t at = occurrence->start + depth;

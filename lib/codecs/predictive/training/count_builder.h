@@ -3,13 +3,16 @@
 #include "codecs/predictive/counts.h"
 
 #include <cstdint>
+#include <functional>
 
 namespace nlc::predictive {
 
 /// Counts the n-grams of weighted messages, and writes what CountTable reads.
 class CountBuilder {
 public:
-    CountBuilder(Piece end, std::size_t shortest, std::size_t longest);
+    /// `pulse` is called often while it works, and may throw to end the work.
+    CountBuilder(
+        Piece end, std::size_t shortest, std::size_t longest, std::function<void()> pulse = [] {});
 
     void add(const Pieces& message, double weight);
 
@@ -29,6 +32,7 @@ private:
     Piece end_;
     std::size_t shortest_;
     std::size_t longest_;
+    std::function<void()> pulse_;
     Pieces text_;
     std::vector<Occurrence> occurrences_;
 };

@@ -1,5 +1,6 @@
 #include "codecs/predictive/training/gate_trainer.h"
 
+#include "codecs/codec.h"
 #include "codecs/predictive/capitals.h"
 #include "codecs/predictive/experts.h"
 #include "codecs/predictive/training/quantise.h"
@@ -138,7 +139,7 @@ void GateTrainer::observe(const Predictor& predictor, std::string_view text)
     }
 }
 
-Bytes GateTrainer::fit(const Gate* start) const
+Bytes GateTrainer::fit(const Gate* start, const Progress& progress) const
 {
     std::mt19937 random(1);
     const auto weights = starting_weights(start, experts_, random);
@@ -146,6 +147,8 @@ Bytes GateTrainer::fit(const Gate* start) const
     std::vector<float> units(gate_width), unit_slopes(gate_width), slopes(experts_);
     const std::size_t steps = gate_epochs * samples() / gate_batch;
     for (std::size_t step = 0; step < steps; ++step) {
+        report(progress, "fitting the gate",
+               static_cast<double>(step) / static_cast<double>(steps));
         for (std::size_t drawn = 0; drawn < gate_batch; ++drawn) {
             const std::size_t sample = random() % samples();
             const float* features = &features_[sample * gate_inputs(experts_)];

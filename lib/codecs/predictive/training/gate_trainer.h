@@ -1,6 +1,7 @@
 #pragma once
 
 #include "codecs/predictive/predictor.h"
+#include <nlc/training_types.h>
 
 namespace nlc::predictive {
 
@@ -15,7 +16,7 @@ public:
     std::size_t samples() const { return probabilities_.size() / experts_; }
 
     /// The stored gate. It starts from `start` if there is one, which may know fewer experts.
-    Bytes fit(const Gate* start) const;
+    Bytes fit(const Gate* start, const Progress& progress = {}) const;
 
 private:
     std::size_t experts_;
