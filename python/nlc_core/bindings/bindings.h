@@ -10,4 +10,11 @@ namespace py = pybind11;
 void bind_model(py::module_& module);
 void bind_coding(py::module_& module);
 void bind_text(py::module_& module);
-void bind_archive(py::module_& module);
+void bind_explain(py::module_& module);
+void bind_train(py::module_& module);
+void bind_record(py::module_& module);
+void bind_archive_reader(py::module_& module);
+void bind_archive_writer(py::module_& module);
+
+/// nlc::read_lines, as a long call.
+std::vector<std::string> read_text_file(const Name& path);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "conversions.h"
+
 #include <nlc/message.h>
 
 #include <pybind11/pybind11.h>
@@ -16,8 +18,7 @@ public:
         if (std::this_thread::get_id() != caller_ || Clock::now() < next_check_)
             return;
         const pybind11::gil_scoped_acquire locked;
-        if (PyErr_CheckSignals() != 0)
-            throw pybind11::error_already_set();
+        yield_to_signals();
         next_check_ = Clock::now() + interval;
     }
 

@@ -1,5 +1,6 @@
 #include "bindings.h"
 
+#include <nlc/archive.h>
 #include <nlc/error.h>
 
 PYBIND11_MODULE(_native, module)
@@ -8,9 +9,14 @@ PYBIND11_MODULE(_native, module)
     py::register_exception<nlc::DecodeError>(module, "DecodeError", error);
     py::register_exception<nlc::ModelError>(module, "ModelError", error);
     py::register_exception<nlc::InputError>(module, "InputError", error);
+    py::register_exception<nlc::archive::DamageError>(module, "DamageError", error);
 
     bind_model(module);
     bind_coding(module);
     bind_text(module);
-    bind_archive(module);
+    bind_explain(module);
+    bind_train(module);
+    bind_record(module);
+    bind_archive_reader(module);
+    bind_archive_writer(module);
 }
