@@ -120,6 +120,14 @@ void command(benchmark::State& state, const char* line)
     state.counters["peak_MB"] = command_megabytes();
 }
 
+/// Adds to a copy, so that the other figures stay those of one segment.
+void add_one_line(benchmark::State& state)
+{
+    shell("cp 1.nlca grown.nlca && echo 'Meet at the north gate.' > line");
+    while (state.KeepRunning())
+        state.SetIterationTime(shell("nlc archive add grown.nlca line"));
+}
+
 void register_for(int copies)
 {
     for (const auto& [name, function] : {std::pair{"count", &count},
@@ -157,6 +165,10 @@ int main(int argc, char** argv)
             prepare(copies);
             register_for(copies);
         }
+        benchmark::RegisterBenchmark("add_one_line", add_one_line)
+            ->UseManualTime()
+            ->Iterations(10)
+            ->Unit(benchmark::kMillisecond);
         benchmark::RunSpecifiedBenchmarks();
     } catch (const std::exception& error) {
         std::fprintf(stderr, "%s\n", error.what());

@@ -156,11 +156,14 @@ public:
     RecordNumber append(const Record& record);
 
     /// Compresses any amount of records straight into segments, one segment in memory at a
-    /// time, and returns how many there were. `source` must not call this writer.
+    /// time, and returns how many there were. `source` must not call this writer. A few records
+    /// go to the journal, unless it is full or folding it is quick; none at all fold it.
     std::uint64_t add_all(const RecordSource& source);
 
     /// Compresses the journal now.
     void fold();
+    /// The same if the last segment is so small that this takes only milliseconds.
+    void fold_if_quick();
 
 private:
     class NLC_LOCAL Impl;

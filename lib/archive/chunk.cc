@@ -66,6 +66,12 @@ const Texts& Chunk::texts()
     return *texts_;
 }
 
+std::uint64_t Chunk::text_bytes() const
+{
+    return kind_ == ChunkKind::segment ? ByteReader(text_code_).varint(0, max_segment_bytes)
+                                       : text_code_.size();
+}
+
 Indexes Chunk::all() const
 {
     Indexes indexes(record_count_);

@@ -33,6 +33,8 @@ public:
     const Texts& texts();
 
     std::uint32_t size() const { return record_count_; }
+    /// The size of its texts uncompressed. For a journal entry that includes their lengths.
+    std::uint64_t text_bytes() const;
     Indexes all() const;
     Indexes labelled(std::string_view label) const { return labels_.find(label); }
     Indexes between(Time from, Time to) const;

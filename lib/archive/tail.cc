@@ -7,6 +7,8 @@ namespace {
 
 // Several times what a writer leaves there; a crafted tail could unpack to any size.
 constexpr std::size_t max_tail_memory_bytes = 128 << 20;
+// A fold reads and sorts about 4 MB a second.
+constexpr std::uint64_t quick_fold_bytes = 64 << 10;
 
 } // namespace
 
@@ -47,6 +49,22 @@ std::optional<std::vector<Record>> read_tail(const File& file, const Header& hea
         return std::nullopt;
     }
     return records;
+}
+
+bool is_quick_to_fold(const File& file, const Header& header)
+{
+    if (header.tail_end - header.tail_begin > quick_fold_bytes)
+        return false;
+    // Repetitive text can fill a segment and still take little of the file.
+    std::uint64_t symbols = 0;
+    try {
+        for (const auto& stored :
+             scan_chunks(file, header.tail_begin, header.tail_end, {1, header.record_count}))
+            symbols += load_chunk(file, stored)->text_bytes() + stored.head.record_count();
+    } catch (const FormatError&) {
+        return true; // A damaged tail is only settled.
+    }
+    return symbols <= quick_fold_bytes;
 }
 
 } // namespace nlc::archive

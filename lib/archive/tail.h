@@ -17,4 +17,7 @@ std::optional<std::vector<StoredChunk>> list_tail(const File& file, const Header
 /// or too large to hold in memory.
 std::optional<std::vector<Record>> read_tail(const File& file, const Header& header);
 
+/// Whether the tail holds so little that folding it takes only milliseconds.
+bool is_quick_to_fold(const File& file, const Header& header);
+
 } // namespace nlc::archive

@@ -25,6 +25,14 @@ std::uint64_t journal_weight(const ChunkHead& head)
                : 0;
 }
 
+std::uint64_t journal_weight(const std::vector<EncodedChunk>& chunks)
+{
+    std::uint64_t weight = 0;
+    for (const auto& chunk : chunks)
+        weight += journal_weight(chunk.head);
+    return weight;
+}
+
 WriterOptions checked(WriterOptions options)
 {
     if (options.segment_bytes < 1 || options.segment_bytes > max_segment_bytes) {
@@ -72,13 +80,7 @@ public:
         if (unfolded_bytes() > max_segment_bytes)
             catch_up();
         const std::lock_guard lock(store_mutex_);
-        const auto first = store_.header().record_count + 1;
-        const auto entries = pack(ChunkKind::journal, first, records, max_segment_bytes);
-        if (!entries.empty())
-            store_.extend_tail(entries);
-        for (const auto& entry : entries)
-            unfolded_bytes_ += journal_weight(entry.head);
-        wake_folder_.notify_one();
+        journal(to_entries(records));
         return store_.header().record_count;
     }
 
@@ -89,8 +91,7 @@ public:
         Batcher batcher(source, options_.segment_bytes);
         auto batch = batcher.next_batch();
         if (batcher.exhausted()) {
-            // Small additions join the last segment, so that they compress as one text.
-            fold_with(std::move(batch));
+            add_within_one_segment(std::move(batch));
             return store_.header().record_count - before;
         }
 
@@ -112,6 +113,13 @@ public:
     {
         const std::lock_guard folding(fold_mutex_);
         fold_beside_appends();
+    }
+
+    void fold_if_quick()
+    {
+        const std::scoped_lock lock(fold_mutex_, store_mutex_);
+        if (is_quick_to_fold(store_.file(), store_.header()))
+            fold_with({});
     }
 
 private:
@@ -137,6 +145,34 @@ private:
                                           RecordNumber last) const
     {
         return pack(ChunkKind::segment, last - records.size() + 1, records, options_.segment_bytes);
+    }
+
+    /// Needs store_mutex_.
+    std::vector<EncodedChunk> to_entries(const std::vector<Record>& records) const
+    {
+        return pack(ChunkKind::journal, store_.header().record_count + 1, records,
+                    max_segment_bytes);
+    }
+
+    /// Needs store_mutex_.
+    void journal(const std::vector<EncodedChunk>& entries)
+    {
+        if (!entries.empty())
+            store_.extend_tail(entries);
+        unfolded_bytes_ += journal_weight(entries);
+        wake_folder_.notify_one();
+    }
+
+    /// Needs both mutexes. The records join the last segment, so that they compress as one text.
+    /// That sorts all of it again, so a few wait in the journal unless the segment is small.
+    void add_within_one_segment(std::vector<Record> records)
+    {
+        if (!records.empty() && !is_quick_to_fold(store_.file(), store_.header())) {
+            const auto entries = to_entries(records);
+            if (unfolded_bytes_ + journal_weight(entries) < options_.fold_bytes)
+                return journal(entries);
+        }
+        fold_with(std::move(records));
     }
 
     /// Needs both mutexes.
@@ -237,5 +273,7 @@ RecordNumber Writer::append(const Record& record) { return impl_->append({record
 std::uint64_t Writer::add_all(const RecordSource& source) { return impl_->add_all(source); }
 
 void Writer::fold() { impl_->fold(); }
+
+void Writer::fold_if_quick() { impl_->fold_if_quick(); }
 
 } // namespace nlc::archive

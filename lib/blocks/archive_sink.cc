@@ -55,8 +55,9 @@ public:
 
     bool stop() override
     {
+        // lock() stops the block too, and the whole flowgraph waits for it.
         if (writer_)
-            log_failure([this] { writer_->fold(); });
+            log_failure([this] { writer_->fold_if_quick(); });
         writer_.reset();
         return gr::block::stop();
     }

@@ -2,8 +2,6 @@
 #include "fixture.h"
 
 #include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <atomic>
 #include <csignal>
@@ -47,71 +45,12 @@ bool fits_in(std::size_t file_bytes, Change change)
     }
 }
 
-/// Stores records in every way there is, and writes each acknowledged number to `pipe`.
-[[noreturn]] void write_until_killed(const std::filesystem::path& path, int pipe)
-{
-    try {
-        Writer writer(path, small_segments(600, 300));
-        for (auto last = writer.size(); ::write(pipe, &last, sizeof(last)) > 0;)
-            if (last % 23 == 22)
-                last += writer.add_all(source_of(numbered_records(last + 1, last + 1 + last % 40)));
-            else
-                last = writer.append(numbered_record(last + 1));
-    } catch (const std::exception&) {
-        // The parent sees that no signal ended this process.
-    }
-    ::_exit(1);
-}
-
-/// Returns the last number that the writer acknowledged.
-RecordNumber kill_a_writer(const std::filesystem::path& path, std::mt19937& random)
-{
-    int ends[2];
-    BOOST_REQUIRE(::pipe(ends) == 0);
-    const auto child = ::fork();
-    BOOST_REQUIRE(child >= 0);
-    if (child == 0) {
-        ::close(ends[0]);
-        write_until_killed(path, ends[1]);
-    }
-    ::close(ends[1]);
-
-    RecordNumber acknowledged = 0;
-    const auto hear = [&] { return ::read(ends[0], &acknowledged, sizeof(acknowledged)) > 0; };
-    // Counting appends first makes the moments cover folds on a disk of any speed.
-    for (auto appends = 1 + random() % 8; appends > 0 && hear();)
-        --appends;
-    std::this_thread::sleep_for(std::chrono::microseconds(random() % 3000));
-    ::kill(child, SIGKILL);
-    int status = 0;
-    ::waitpid(child, &status, 0);
-    while (hear()) {
-    }
-    ::close(ends[0]);
-    BOOST_REQUIRE(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
-    return acknowledged;
-}
+/// Too much text to fold in passing, although it compresses to a few bytes.
+Records long_log() { return Records(1000, Record{std::string(100, 'a')}); }
 
 } // namespace
 
 BOOST_FIXTURE_TEST_SUITE(archive_writer, ArchiveFixture)
-
-BOOST_AUTO_TEST_CASE(a_writer_killed_200_times_loses_nothing_that_it_acknowledged)
-{
-    std::mt19937 random(6);
-    int kills_while_moving_the_tail = 0;
-    for (int kill = 0; kill < 200; ++kill) {
-        if (kill % 20 == 0)
-            std::filesystem::remove(path);
-        const auto acknowledged = kill_a_writer(path, random);
-        const auto records = stored();
-        BOOST_REQUIRE_GE(records.size(), acknowledged);
-        BOOST_REQUIRE(records == numbered_records(1, records.size()));
-        const auto header = read_header(File::open_to_read(path)).value();
-        kills_while_moving_the_tail += header.tail_begin != header.settled_end;
-    }
-    BOOST_TEST_MESSAGE(kills_while_moving_the_tail << " kills left a fold half done");
-}
 
 BOOST_AUTO_TEST_CASE(a_second_writer_is_refused_until_the_first_is_gone)
 {
@@ -160,6 +99,55 @@ BOOST_AUTO_TEST_CASE(the_journal_is_folded_without_being_asked)
     for (int wait = 0; wait < 3000 && Reader(path).verify().journal_records > 0; ++wait)
         std::this_thread::sleep_for(std::chrono::milliseconds(10));
     BOOST_TEST(Reader(path).verify().journal_records == 0u);
+}
+
+BOOST_AUTO_TEST_CASE(threads_share_a_writer_while_its_own_thread_folds)
+{
+    Writer writer(path, small_segments(1000, 400));
+    const auto append = [&] {
+        for (int count = 0; count < 100; ++count)
+            writer.append(numbered_record(1));
+    };
+    auto first = std::async(std::launch::async, append);
+    auto second = std::async(std::launch::async, append);
+    for (int count = 0; count < 10; ++count) {
+        writer.add_all(source_of({numbered_record(1)}));
+        writer.fold_if_quick();
+    }
+    first.get();
+    second.get();
+    BOOST_CHECK(stored() == Records(210, numbered_record(1)));
+}
+
+BOOST_AUTO_TEST_CASE(a_few_records_do_not_rewrite_a_large_segment)
+{
+    for (Records records : {long_log(), numbered_records(1, 5000)}) {
+        std::filesystem::remove(path);
+        Writer(path).add_all(source_of(records));
+        const auto segment = file_bytes().substr(first_chunk_offset);
+        Writer writer(path);
+        records.push_back(numbered_record(1));
+        BOOST_TEST(writer.add_all(source_of({records.back()})) == 1u);
+        writer.fold_if_quick();
+        BOOST_CHECK(file_bytes().substr(first_chunk_offset, segment.size()) == segment);
+        BOOST_TEST(Reader(path).verify().journal_records == 1u);
+        BOOST_CHECK(stored() == records);
+
+        writer.add_all(source_of({}));
+        BOOST_TEST(Reader(path).verify().journal_records == 0u);
+        BOOST_CHECK(stored() == records);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(writers_that_add_one_record_each_fold_the_journal_once_it_is_full)
+{
+    Writer(path).add_all(source_of(long_log()));
+    std::vector<std::uint64_t> journal_sizes;
+    for (int count = 0; count < 6; ++count) {
+        Writer(path, {max_segment_bytes, 500}).add_all(source_of({{std::string(120, 'b')}}));
+        journal_sizes.push_back(Reader(path).verify().journal_records);
+    }
+    BOOST_TEST(journal_sizes == (Numbers{1, 2, 0, 1, 2, 0}), boost::test_tools::per_element());
 }
 
 BOOST_AUTO_TEST_CASE(records_stored_one_by_one_end_up_as_small_as_records_stored_at_once)

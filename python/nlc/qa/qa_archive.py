@@ -229,6 +229,24 @@ def test_the_sink_is_the_only_writer_until_it_stops_and_leaves_no_journal(
     assert ask("get") == "one\ntwo\nthree\n"
 
 
+def test_lock_and_one_more_line_leave_a_large_segment_alone(path, build, command, ask, wait_until):
+    build(b"".join(b"The river is at %d now.\n" % number for number in range(5000)))
+    headers = 1024
+    segment = path.read_bytes()[headers:]
+    with Station(path, wait_until) as station:
+        station.post(b"before the lock")
+        station.settle()
+        station.flowgraph.lock()
+        station.flowgraph.unlock()
+        station.post(b"after the lock")
+        station.settle()
+    command("archive", "add", path, "-", stdin=b"added")
+    assert path.read_bytes()[headers:].startswith(segment)
+    assert ask("get", "-i", 5001, 5003) == "before the lock\nafter the lock\nadded\n"
+    command("archive", "add", path, "/dev/null")
+    assert "journal: 0" in ask("verify")
+
+
 def test_a_message_that_is_not_bytes_goes_to_the_error_port_and_its_neighbours_are_stored(
     path, ask, wait_until
 ):
