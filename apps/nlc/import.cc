@@ -1,6 +1,8 @@
 #include "commands.h"
 #include "console.h"
 #include "download.h"
+#include "hub.h"
+#include "interruption.h"
 #include "output_file.h"
 
 #include <nlc/error.h>
@@ -14,59 +16,56 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Holds a download beside the user's models, since /tmp may be too small or in memory.
-class DownloadFolder {
-public:
-    explicit DownloadFolder(const std::string& name)
-        : path(user_model_folder() / (name + ".download"))
-    {
-        fs::create_directories(path);
-    }
-    DownloadFolder(const DownloadFolder&) = delete;
-    DownloadFolder& operator=(const DownloadFolder&) = delete;
-    ~DownloadFolder()
-    {
-        std::error_code ignored;
-        fs::remove_all(path, ignored);
-    }
-
-    const fs::path path;
+struct ImportArguments {
+    std::string source = "gpt2";
+    std::string output;
+    std::string revision;
+    int timeout_seconds = 30;
 };
 
-bool is_repository_name(const std::string& name)
+Model convert_to_model(const fs::path& folder, const std::string& name)
 {
-    const auto is_allowed = [](unsigned char c) {
-        return std::isalnum(c) || std::strchr("-_./", c);
+    ProgressBar bar;
+    const auto progress = [draw = bar.callback()](std::string_view stage, double done) {
+        stop_if_interrupted();
+        draw(stage, done);
     };
-    return std::count(name.begin(), name.end(), '/') == 1 && std::isalnum(name.front() & 0xFF) &&
-           std::isalnum(name.back() & 0xFF) && std::all_of(name.begin(), name.end(), is_allowed);
+    Bytes file = import_checkpoint(folder, progress);
+    stop_if_interrupted();
+    bar.finish();
+    return Model(std::move(file), name);
 }
 
-void run_import(const std::string& source, std::string output)
+Model import_folder(const fs::path& folder)
 {
+    if (const auto cause =
+            unreadable_weights([&](const char* file) { return fs::exists(folder / file); }))
+        throw InputError(fmt::format("cannot import {}: {}", printable(folder.string()), *cause));
+    return convert_to_model(folder, fs::canonical(folder).filename());
+}
+
+Model import_repository(const Repository& repository, int timeout_seconds)
+{
+    const std::string name = fs::path(repository.name).filename();
+    // Beside the user's models, since /tmp may be too small or in memory.
+    Downloader downloader(user_model_folder() / (name + ".download"), timeout_seconds);
+    fetch_checkpoint(repository, downloader);
+    return convert_to_model(downloader.folder(), name);
+}
+
+void run_import(const ImportArguments& arguments)
+{
+    std::string output = arguments.output;
     if (!output.empty())
         check_output(output);
-    fs::path folder = source;
-    std::string name;
-    std::optional<DownloadFolder> fetched;
-    if (fs::is_directory(folder)) {
-        name = fs::canonical(folder).filename();
-    } else {
-        const std::string repository = source == "gpt2" ? "openai-community/gpt2" : source;
-        if (!is_repository_name(repository))
-            throw InputError(printable(source) + " is neither a folder nor a name like "
-                                                 "distilbert/distilgpt2");
-        name = fs::path(repository).filename();
-        folder = fetched.emplace(name).path;
-        const char* hub = std::getenv("HF_ENDPOINT");
-        for (const char* file : checkpoint_files)
-            download(fmt::format("{}/{}/resolve/main/{}", hub ? hub : "https://huggingface.co",
-                                 repository, file),
-                     folder / file);
-    }
-    ProgressBar bar;
-    const Model model(import_checkpoint(folder, bar.callback()), name);
-    bar.finish();
+    const bool is_folder = fs::is_directory(arguments.source);
+    if (is_folder && !arguments.revision.empty())
+        throw InputError(printable(arguments.source) + " is a folder, so it has no --revision");
+    const DeferredInterruption interruption;
+    const Model model =
+        is_folder ? import_folder(arguments.source)
+                  : import_repository(find_repository(arguments.source, arguments.revision),
+                                      arguments.timeout_seconds);
     if (output.empty()) {
         if (model.tag() >= first_user_tag && is_shipped_name(model.name()))
             throw ModelError(fmt::format("these are not the weights of {}; give their model "
@@ -82,15 +81,22 @@ void run_import(const std::string& source, std::string output)
 
 void add_import(CLI::App& app)
 {
-    const auto source = std::make_shared<std::string>("gpt2");
-    const auto output = std::make_shared<std::string>();
+    const auto arguments = std::make_shared<ImportArguments>();
     CLI::App& command = *app.add_subcommand("import", "Make a model from a pretrained GPT-2");
-    command.add_option("SOURCE", *source,
+    command.add_option("SOURCE", arguments->source,
                        "A name on huggingface.co, or a folder with config.json, vocab.json and "
                        "model.safetensors (default: gpt2)");
-    command.add_option("-o,--output", *output, "Default: in ~/.local/share/gr-nlc/models");
+    command.add_option("-o,--output", arguments->output,
+                       "Default: in ~/.local/share/gr-nlc/models");
+    command.add_option("--revision", arguments->revision,
+                       "A branch, tag or commit (default: main, and a fixed commit for gpt2)");
+    command
+        .add_option("--timeout", arguments->timeout_seconds,
+                    "Seconds for which a download may stall")
+        ->check(CLI::Range(1, 86'400))
+        ->capture_default_str();
     command.footer("Examples:\n  nlc import gpt2\n  nlc import distilbert/distilgpt2");
-    command.callback([source, output] { run_import(*source, *output); });
+    command.callback([arguments] { run_import(*arguments); });
 }
 
 } // namespace nlc::command

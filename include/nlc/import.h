@@ -13,4 +13,8 @@ inline constexpr const char* checkpoint_files[] = {"config.json", "vocab.json",
 /// The same weights give the same bytes on any CPU. Throws InputError.
 NLC_API Bytes import_checkpoint(const std::filesystem::path& folder, const Progress& progress = {});
 
+/// Reads only config.json and vocab.json, so that a download can end before the weights.
+/// Throws InputError, which calls the checkpoint `name`, if they rule an import out.
+void check_checkpoint_description(const std::filesystem::path& folder, std::string_view name);
+
 } // namespace nlc

@@ -15,4 +15,9 @@ Bytes import_checkpoint(const std::filesystem::path& folder, const Progress& pro
     return pack_model("predictive", data);
 }
 
+void check_checkpoint_description(const std::filesystem::path& folder, std::string_view name)
+{
+    predictive::check_description(folder, name);
+}
+
 } // namespace nlc

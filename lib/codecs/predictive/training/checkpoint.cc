@@ -20,6 +20,7 @@ namespace {
 // Messages are short, and a longer window costs memory and time in its square.
 constexpr std::size_t widest_window = 256;
 constexpr std::size_t most_weights = 1'900'000'000;
+constexpr std::size_t max_json_bytes = 16 << 20;
 
 Dimensions read_config(ByteView text)
 {
@@ -43,6 +44,15 @@ Dimensions read_config(ByteView text)
     return {size("vocab_size"), size("n_positions"),
             size("n_embd"),     has_inner ? size("n_inner") : 4 * size("n_embd"),
             size("n_layer"),    size("n_head")};
+}
+
+Dimensions usable_size(Dimensions size)
+{
+    require_format(size.window <= 1 << 16, "config.json has too many positions");
+    size.window = std::min(size.window, widest_window);
+    size.validate();
+    require_format(size.weights() <= most_weights, "it has more than 1.9 billion weights");
+    return size;
 }
 
 /// vocab.json spells visible bytes as themselves, and the others from U+0100 on, in order.
@@ -184,20 +194,15 @@ private:
 Checkpoint convert_checkpoint(ByteView config, ByteView vocabulary, std::istream& tensors,
                               const Progress& progress)
 {
-    Dimensions size = read_config(config);
-    const std::size_t stored_positions = size.window;
-    require_format(stored_positions <= 1 << 16, "config.json has too many positions");
-    size.window = std::min(size.window, widest_window);
-    size.validate();
-    require_format(size.weights() <= most_weights, "it has more than 1.9 billion weights");
+    const Dimensions stored = read_config(config);
+    const Dimensions size = usable_size(stored);
     Safetensors file(tensors);
     return {convert_vocabulary(vocabulary, size.pieces),
-            NetworkConverter(file, size).run(stored_positions, progress)};
+            NetworkConverter(file, size).run(stored.window, progress)};
 }
 
 Checkpoint read_checkpoint(const std::filesystem::path& folder, const Progress& progress)
 {
-    constexpr std::size_t max_json_bytes = 16 << 20;
     const Bytes config = read_file(folder / "config.json", max_json_bytes);
     const Bytes vocabulary = read_file(folder / "vocab.json", max_json_bytes);
     std::ifstream tensors;
@@ -207,6 +212,17 @@ Checkpoint read_checkpoint(const std::filesystem::path& folder, const Progress& 
     } catch (const FormatError& error) {
         throw InputError(
             fmt::format("cannot import {}: {}", printable(folder.string()), error.what()));
+    }
+}
+
+void check_description(const std::filesystem::path& folder, std::string_view name)
+{
+    const Bytes config = read_file(folder / "config.json", max_json_bytes);
+    const Bytes vocabulary = read_file(folder / "vocab.json", max_json_bytes);
+    try {
+        convert_vocabulary(vocabulary, usable_size(read_config(config)).pieces);
+    } catch (const FormatError& error) {
+        throw InputError(fmt::format("cannot import {}: {}", printable(name), error.what()));
     }
 }
 

@@ -21,4 +21,7 @@ Checkpoint convert_checkpoint(ByteView config, ByteView vocabulary, std::istream
 /// The same from a folder. Throws InputError.
 Checkpoint read_checkpoint(const std::filesystem::path& folder, const Progress& progress);
 
+/// Checks a folder's config.json and vocab.json. Throws InputError, which calls it `name`.
+void check_description(const std::filesystem::path& folder, std::string_view name);
+
 } // namespace nlc::predictive
