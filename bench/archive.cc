@@ -128,6 +128,17 @@ void add_one_line(benchmark::State& state)
         state.SetIterationTime(shell("nlc archive add grown.nlca line"));
 }
 
+/// What archive_sink does from one lock() to the next, with a message between them.
+void write_between_locks(benchmark::State& state)
+{
+    shell("cp 1.nlca grown.nlca");
+    while (state.KeepRunning()) {
+        nlc::archive::Writer writer("grown.nlca");
+        writer.append(nlc::archive::Record{"Meet at the north gate."});
+        writer.fold_if_quick();
+    }
+}
+
 void register_for(int copies)
 {
     for (const auto& [name, function] : {std::pair{"count", &count},
@@ -167,6 +178,10 @@ int main(int argc, char** argv)
         }
         benchmark::RegisterBenchmark("add_one_line", add_one_line)
             ->UseManualTime()
+            ->Iterations(10)
+            ->Unit(benchmark::kMillisecond);
+        benchmark::RegisterBenchmark("write_between_locks", write_between_locks)
+            ->MeasureProcessCPUTime()
             ->Iterations(10)
             ->Unit(benchmark::kMillisecond);
         benchmark::RunSpecifiedBenchmarks();

@@ -15,6 +15,7 @@ NLC_API Bytes import_checkpoint(const std::filesystem::path& folder, const Progr
 
 /// Reads only config.json and vocab.json, so that a download can end before the weights.
 /// Throws InputError, which calls the checkpoint `name`, if they rule an import out.
-void check_checkpoint_description(const std::filesystem::path& folder, std::string_view name);
+NLC_API void check_checkpoint_description(const std::filesystem::path& folder,
+                                          std::string_view name);
 
 } // namespace nlc
