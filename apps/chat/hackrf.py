@@ -5,14 +5,23 @@ import math
 
 from gnuradio import blocks, filter, gr, nlc
 
-from .radio import Chain, send_through
+from .radio import (
+    USUAL_RX_GAIN_DB,
+    Chain,
+    gain_within,
+    send_through,
+    tell_of_spurs,
+    transmit_offset,
+)
 
 # The lowest rate that its makers advise.
 SAMP_RATE = 8e6
 DECIMATION = 32
-# The radio is tuned this far above the channel, so that its DC spike and its carrier leak are
-# outside it, and stay outside it after decimation.
-TUNING_OFFSET_HZ = 600e3
+# The narrowest analogue filter. Unless told, the driver leaves one four times as wide.
+FILTER_HZ = 1.75e6
+# To receive, the radio is tuned this far above the channel, so that its DC spike is outside it, and
+# stays outside it after decimation.
+RECEIVE_OFFSET_HZ = 600e3
 # The driver sends only whole buffers.
 BUFFER_SAMPLES = 131_072
 # The first four buffers can be lost when the stream starts.
@@ -29,21 +38,31 @@ class HackRF:
     receive_rate = SAMP_RATE / DECIMATION
 
     def __init__(self, options: argparse.Namespace) -> None:
-        if not 0 <= options.tx_gain <= MAX_TX_GAIN_DB:
-            raise ValueError(f"a HackRF's --tx-gain is 0 to {MAX_TX_GAIN_DB}")
-        if not 0 <= options.rx_gain <= MAX_LNA_GAIN_DB + MAX_VGA_GAIN_DB:
-            raise ValueError(f"a HackRF's --rx-gain is 0 to {MAX_LNA_GAIN_DB + MAX_VGA_GAIN_DB}")
         self.options = options
+        tx_gains, rx_gains = (0, MAX_TX_GAIN_DB), (0, MAX_LNA_GAIN_DB + MAX_VGA_GAIN_DB)
+        self.tx_gain = gain_within(tx_gains, options.tx_gain, 0, "a HackRF's --tx-gain")
+        self.rx_gain = gain_within(
+            rx_gains, options.rx_gain, USUAL_RX_GAIN_DB, "a HackRF's --rx-gain"
+        )
+        self.transmit_offset = transmit_offset(options)
+        if options.listen:
+            return
+        if abs(self.transmit_offset) + options.symbol_rate > FILTER_HZ / 2:
+            raise ValueError(
+                f"a HackRF's filter passes {FILTER_HZ / 2e3:g} kHz each side of its oscillator; "
+                "lower --tuning-offset or --symbol-rate"
+            )
+        tell_of_spurs(options, self.transmit_offset)
 
     def receive_chain(self) -> Chain:
-        source = self.open("source")
-        gain = self.options.rx_gain
+        source = self.open("source", RECEIVE_OFFSET_HZ)
+        gain = self.rx_gain
         lna = min(math.ceil(gain / 2) // LNA_STEP_DB * LNA_STEP_DB, MAX_LNA_GAIN_DB)
         source.set_gain(0, "LNA", lna)
         source.set_gain(0, "VGA", (gain - lna) // VGA_STEP_DB * VGA_STEP_DB)
         taps = filter.firdes.low_pass(1, SAMP_RATE, self.receive_rate / 2, self.receive_rate / 4)
-        channel = filter.freq_xlating_fir_filter_ccf(DECIMATION, taps, -TUNING_OFFSET_HZ, SAMP_RATE)
-        return [source, channel]
+        offset = -RECEIVE_OFFSET_HZ
+        return [source, filter.freq_xlating_fir_filter_ccf(DECIMATION, taps, offset, SAMP_RATE)]
 
     def transmit(self, packet: bytes) -> None:
         bursts = nlc.burst_tx(
@@ -53,17 +72,24 @@ class HackRF:
             pad_after=TAIL_BUFFERS * BUFFER_SAMPLES,
             pad_multiple=BUFFER_SAMPLES,
         )
-        sink = self.open("sink")
-        sink.set_gain(0, "VGA", self.options.tx_gain)
-        shift = blocks.rotator_cc(-2 * math.pi * TUNING_OFFSET_HZ / SAMP_RATE)
+        sink = self.open("sink", self.transmit_offset)
+        sink.set_gain(0, "VGA", self.tx_gain)
+        shift = blocks.rotator_cc(-2 * math.pi * self.transmit_offset / SAMP_RATE)
         send_through(packet, [bursts, shift, sink])
 
-    def open(self, kind: str) -> gr.basic_block:
+    def open(self, kind: str, offset: float) -> gr.basic_block:
         from gnuradio import soapy
 
         make = getattr(soapy, kind)
-        block = make("driver=hackrf", "fc32", 1, self.options.device, "", [""], [""])
+        try:
+            block = make("driver=hackrf", "fc32", 1, self.options.device, "", [""], [""])
+        except RuntimeError as error:
+            raise RuntimeError(
+                f"cannot open the HackRF: {error}. Is soapysdr-module-hackrf installed?"
+            ) from error
         block.set_sample_rate(0, SAMP_RATE)
-        block.set_frequency(0, self.options.freq + TUNING_OFFSET_HZ)
+        # After the rate, which resets the filter.
+        block.set_bandwidth(0, FILTER_HZ)
+        block.set_frequency(0, self.options.freq + offset)
         block.set_gain(0, "AMP", 0)
         return block

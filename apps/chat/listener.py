@@ -1,14 +1,14 @@
 """The receiving flowgraph, which a half-duplex radio stops for each message that it sends."""
 
 import argparse
-import sys
 from collections.abc import Callable
 
 import pmt
 from gnuradio import gr, nlc
+from gnuradio.nlc.recordings import Recorder
 
 from .radio import Source
-from .sigmf import Recorder
+from .terminal import tell
 
 # Takes a packet and its metadata.
 Handler = Callable[[bytes, dict[str, float]], None]
@@ -26,7 +26,7 @@ class PacketSink(gr.basic_block):
             self.handler(bytes(pmt.u8vector_elements(pmt.cdr(pdu))), pmt.to_python(pmt.car(pdu)))
         except Exception as error:
             # It would end this block's thread, and the chat would go deaf.
-            print(f"nlc-chat: a message was lost: {error!r}", file=sys.stderr)
+            tell(f"a message was lost: {error!r}")
 
 
 class Listener:
@@ -35,7 +35,7 @@ class Listener:
         self.bursts = nlc.burst_rx(source.receive_rate, options.symbol_rate, options.max_offset)
         self.packets = PacketSink(handler)
         self.recorder = options.record and Recorder(
-            options.record, source.receive_rate, options.freq
+            options.record, source.receive_rate, options.freq, "nlc-chat", tell
         )
         self.flowgraph: gr.top_block | None = None
 
@@ -48,7 +48,7 @@ class Listener:
         flowgraph.connect(*chain, self.bursts)
         flowgraph.msg_connect(self.bursts, "out", self.packets, "in")
         if self.recorder:
-            flowgraph.connect(chain[-1], self.recorder.sink())
+            flowgraph.connect(chain[-1], self.recorder)
         flowgraph.start()
         self.flowgraph = flowgraph
 

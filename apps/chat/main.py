@@ -1,7 +1,6 @@
 """Puts the radio, the listener and the conversation together."""
 
 import argparse
-import sys
 from collections.abc import Callable
 from contextlib import closing
 
@@ -12,8 +11,9 @@ from .hackrf import HackRF
 from .listener import Listener
 from .options import parse_options
 from .radio import Radio
-from .sigmf import Replay
+from .replay import replay
 from .sim import SimulatedRadio
+from .terminal import tell
 from .usrp import Usrp
 
 RADIOS: dict[str, Callable[[argparse.Namespace], Radio]] = {
@@ -21,10 +21,6 @@ RADIOS: dict[str, Callable[[argparse.Namespace], Radio]] = {
     "usrp": Usrp,
     "sim": SimulatedRadio,
 }
-
-
-def tell(news: object) -> None:
-    print(f"nlc-chat: {nlc.printable(str(news).encode(errors='replace'))}", file=sys.stderr)
 
 
 def talk(radio: Radio, listener: Listener, conversation: Conversation, input_path: str) -> int:
@@ -48,18 +44,21 @@ def talk(radio: Radio, listener: Listener, conversation: Conversation, input_pat
 
 
 def run(options: argparse.Namespace, conversation: Conversation, input_path: str) -> int:
-    radio = None if options.replay else RADIOS[options.radio](options)
-    source = radio or Replay(options.replay, options.freq)
-    listener = Listener(source, options, conversation.show_received)
+    if options.replay:
+        return replay(options, conversation.show_received)
+    radio = RADIOS[options.radio](options)
+    listener = Listener(radio, options, conversation.show_received)
     listener.start()
+    unsent = 0
     try:
-        if radio and not options.listen:
+        if options.listen:
+            listener.wait()
+        else:
             tell("listening; type a line to send it, Ctrl-D to leave")
-            return 1 if talk(radio, listener, conversation, input_path) else 0
-        listener.wait()
-        return 0
+            unsent = talk(radio, listener, conversation, input_path)
     finally:
         listener.stop()
+    return 1 if unsent or (listener.recorder and listener.recorder.failed) else 0
 
 
 def main(arguments: list[str], input_path: str = "-") -> int:

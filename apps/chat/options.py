@@ -4,6 +4,8 @@ import argparse
 import math
 from pathlib import Path
 
+from gnuradio.nlc.recordings import SampleType, sample_type
+
 from .packet import CALLSIGN
 
 # Two ports from here, in the range that is free for private use.
@@ -34,6 +36,13 @@ def port(text: str) -> int:
     return int(text)
 
 
+def datatype(text: str) -> SampleType:
+    try:
+        return sample_type(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+
+
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="nlc-chat",
@@ -42,7 +51,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     source = parser.add_mutually_exclusive_group(required=True).add_argument
     source("--radio", choices=["hackrf", "usrp", "sim"], help="sim: talk to a second copy")
-    source("--replay", type=Path, metavar="NAME", help="show the messages in a SigMF recording")
+    source("--replay", type=Path, metavar="NAME", help="show the messages in a recording")
 
     add = parser.add_argument
     add("--freq", type=positive_number, metavar="HZ", help="such as 433.92e6; a radio needs it")
@@ -56,8 +65,23 @@ def make_parser() -> argparse.ArgumentParser:
 
     add = parser.add_argument_group("radios").add_argument
     add("--device", default="", metavar="ARGS", help="the driver's arguments, such as serial=...")
-    add("--tx-gain", type=number, default=0, metavar="DB", help="default: 0, the lowest")
-    add("--rx-gain", type=number, default=32, metavar="DB", help="default: 32")
+    add("--tx-gain", type=number, metavar="DB", help="default: the lowest")
+    add("--rx-gain", type=number, metavar="DB", help="default: 32, or the nearest that there is")
+    for way in "tx", "rx":
+        add(f"--{way}-antenna", metavar="PORT", help="a USRP's port; default: TX/RX if it has one")
+    add(
+        "--tuning-offset",
+        type=number,
+        metavar="HZ",
+        help="the transmitter's oscillator from --freq; default: chosen to stay in the band",
+    )
+
+    add = parser.add_argument_group(
+        "replay", "For SigMF, I/Q WAV or raw files. Each overrides what the file says."
+    ).add_argument
+    add("--sample-rate", type=positive_number, metavar="HZ", help="a raw file needs it")
+    add("--datatype", type=datatype, metavar="TYPE", help="such as cu8, ci8, ci16_le or cf32_le")
+    add("--center-freq", type=positive_number, metavar="HZ", help="where the recorder was tuned")
 
     add = parser.add_argument_group("sim").add_argument
     add("--snr", type=number, default=6, metavar="DB", help="Es/N0 at this end; default: 6")
@@ -77,4 +101,8 @@ def parse_options(arguments: list[str]) -> argparse.Namespace:
         parser.error(f"--radio {options.radio} needs --freq, one that you may transmit on")
     if options.replay and options.record:
         parser.error("--record needs --radio")
+    if not options.replay and (options.sample_rate or options.datatype or options.center_freq):
+        parser.error("--sample-rate, --datatype and --center-freq need --replay")
+    if options.radio != "usrp" and (options.tx_antenna or options.rx_antenna):
+        parser.error("--tx-antenna and --rx-antenna need --radio usrp")
     return options

@@ -60,6 +60,7 @@ def demodulate(samples, samp_rate, offset=0):
 
 def heard_on(frequency, sink, closed_at_once):
     """The payloads that a stand-in sink has put on the air within 10 Hz of `frequency`."""
+    assert abs(frequency - sink.frequency) < (sink.bandwidth or sink.rate) / 2, "filtered out"
     found = demodulate(sink.radiated(closed_at_once), sink.rate, frequency - sink.frequency)
     return [payload for payload, metadata in found if abs(metadata["freq_offset"]) < 10]
 

@@ -2,11 +2,13 @@ import json
 import re
 import socket
 import subprocess
+import tarfile
 
 import numpy as np
 import pytest
 from gnuradio import nlc
 from gnuradio.nlc.chat import packet
+from gnuradio.nlc.chat.listener import Listener
 from gnuradio.nlc.chat.main import main
 from link_helpers import heard_on, modulate, station_on
 
@@ -91,12 +93,83 @@ def test_a_radio_sends_between_turns_to_listen(radio, tmp_path, capsys, air):
     (sink,) = air.sinks
     assert heard_on(FREQUENCY, sink, closed_at_once=True) == [PACKET]
     assert set(sink.gains.values()) == {0}
-    assert "[sent " in capsys.readouterr().out
+    image = 2 * sink.oscillator - FREQUENCY
+    assert 433.05e6 < image < 434.79e6 and abs(sink.oscillator - FREQUENCY) > 30e3
+    shown = capsys.readouterr()
+    assert "[sent " in shown.out
+    assert f"{sink.oscillator / 1e6:.3f} MHz and the I/Q image at {image / 1e6:.3f}" in shown.err
 
 
 @pytest.mark.parametrize("radio", ["hackrf", "usrp"])
-def test_a_radio_hears_the_answer_to_what_it_sent(radio, monkeypatch, capsys, air, wait_until):
-    air.incoming += [lambda *_: np.zeros(0, np.complex64), station_on(FREQUENCY, PACKET)]
+def test_the_tuning_offset_can_be_chosen(radio, tmp_path, capsys, air):
+    (tmp_path / "typed").write_text(TEXT)
+    arguments = ["--radio", radio, "--freq", "433.92e6", "--callsign", "M0ABC"]
+    assert main([*arguments, "--tuning-offset", "600e3"], str(tmp_path / "typed")) == 0
+    assert air.sinks[0].oscillator == FREQUENCY + 600e3
+    assert "NOT both safely inside" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "usrp, arguments, receiving, sending",
+    [
+        ("B200", [], ("TX/RX", 32), ("TX/RX", 0)),
+        ("B200", ["--rx-antenna", "RX2", "--tx-gain", "89.75"], ("RX2", 32), ("TX/RX", 89.75)),
+        ("narrow gains", [], ("A", 6), ("A", -20)),
+        ("narrow gains", ["--tx-antenna", "B"], ("A", 6), ("B", -20)),
+    ],
+)
+def test_a_usrp_is_asked_for_its_ports_and_gains(usrp, arguments, receiving, sending, air):
+    air.usrp = usrp
+    assert main(["--radio", "usrp", "--freq", "433.92e6", *arguments], "/dev/null") == 0
+    settings = [(block.get_antenna(0), block.gains[""]) for block in air.sources + air.sinks]
+    assert settings == [receiving, sending]
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["usrp", "--tx-gain", "10"], "--tx-gain is -20 to 0"),
+        (["usrp", "--rx-gain", "32"], "--rx-gain is 0 to 6"),
+        (["usrp", "--rx-antenna", "RX2"], "no port RX2, only: A, B"),
+        (["hackrf", "--tx-gain", "48"], "--tx-gain is 0 to 47"),
+        (["hackrf", "--tuning-offset", "1e6"], "filter passes 875 kHz"),
+    ],
+)
+def test_a_setting_that_the_radio_lacks_is_refused(arguments, cause, capsys, air):
+    air.usrp = "narrow gains"
+    assert main(["--freq", "433.92e6", "--radio", *arguments], "/dev/null") == 1
+    assert cause in capsys.readouterr().err
+    assert not any(block.has_streamed for block in air.sources + air.sinks)
+
+
+def test_a_usrp_that_cannot_send_can_listen(monkeypatch, air):
+    air.usrp = "receive only"
+    monkeypatch.setattr(Listener, "wait", lambda _: None)
+    assert main(["--radio", "usrp", "--freq", "433.92e6", "--listen"]) == 0
+    assert air.sources[0].has_streamed
+
+
+@pytest.mark.parametrize(
+    "radio, hint", [("hackrf", "soapysdr-module-hackrf"), ("usrp", "uhd_images_downloader")]
+)
+def test_a_radio_that_is_not_found_gets_a_hint_and_leaves_no_recording(
+    radio, hint, tmp_path, capsys, air
+):
+    arguments = ["--radio", radio, "--freq", "433.92e6", "--record", str(tmp_path / "r")]
+    air.plugged_in = False
+    assert main(arguments, "/dev/null") == 1
+    assert hint in capsys.readouterr().err
+    assert not list(tmp_path.glob("r.*"))
+    air.plugged_in = True
+    assert main(arguments, "/dev/null") == 0
+
+
+@pytest.mark.parametrize("radio", ["hackrf", "usrp"])
+def test_a_radio_hears_the_answer_to_what_it_sent_and_records_both_turns(
+    radio, tmp_path, monkeypatch, capsys, air, wait_until
+):
+    air.incoming += [lambda *_: np.zeros(50_000, np.complex64), station_on(FREQUENCY, PACKET)]
+    meta = tmp_path / "r.sigmf-meta"
 
     class Operator:
         """Asks, and leaves when the answer is on the screen."""
@@ -109,10 +182,14 @@ def test_a_radio_hears_the_answer_to_what_it_sent(radio, monkeypatch, capsys, ai
             return f"M0ABC> {TEXT}" in self.screen
 
         def next(self):
+            wait_until(meta.exists)
             return self.lines.pop() if self.lines else wait_until(self.sees_answer)
 
     monkeypatch.setattr(nlc, "LineReader", Operator)
-    assert main(["--radio", radio, "--freq", "433.92e6"]) == 0
+    assert main(["--radio", radio, "--freq", "433.92e6", "--record", str(meta)]) == 0
+    first, *later = json.loads(meta.read_text())["captures"]
+    assert later[-1]["core:sample_start"] > 0 and later[-1]["core:frequency"] == FREQUENCY
+    assert later[-1]["core:datetime"].endswith("Z") and first["core:sample_start"] == 0
 
 
 def test_a_radio_listens_again_after_a_burst_that_it_could_not_send(tmp_path, capsys, air):
@@ -141,6 +218,28 @@ def test_other_recorders_files_replay_off_centre(datatype, number, scale, zero, 
     write_recording(tmp_path / "other", (samples * scale + zero).astype(number), datatype)
     assert main(["--replay", str(tmp_path / "other"), "--freq", str(FREQUENCY + 60e3)]) == 0
     assert capsys.readouterr().out.endswith(f"M0ABC> {TEXT}\n")
+
+
+def test_a_raw_file_replays_with_its_rate_type_and_centre_given(tmp_path, capsys):
+    samples = modulate([PACKET], 250e3, offset=-60e3, pad_before=1000).view(np.float32)
+    (samples * 100 + 128).astype("u1").tofile(tmp_path / "capture.bin")
+    arguments = ["--replay", str(tmp_path / "capture.bin")]
+    assert main(arguments) == 1
+    assert "--sample-rate" in capsys.readouterr().err
+    arguments += ["--sample-rate", "250e3", "--datatype", "cu8", "--center-freq", "433.98e6"]
+    assert main([*arguments, "--freq", "433.92e6"]) == 0
+    assert capsys.readouterr().out.endswith(f"M0ABC> {TEXT}\n")
+
+
+def test_an_archive_is_replayed_past_a_recording_that_cannot_be(tmp_path, capsys):
+    write_recording(tmp_path / "a", np.zeros(10, np.complex64), **{"core:sample_rate": 8000})
+    write_recording(tmp_path / "b", modulate([PACKET], 250e3))
+    with tarfile.open(tmp_path / "both.sigmf", "w") as archive:
+        for path in tmp_path.glob("?.sigmf-*"):
+            archive.add(path, f"both/{path.name}")
+    assert main(["--replay", str(tmp_path / "both.sigmf")]) == 1
+    shown = capsys.readouterr()
+    assert shown.out.endswith(f"M0ABC> {TEXT}\n") and "both/a.sigmf-data" in shown.err
 
 
 def test_foreign_packets_are_reported_and_the_next_is_shown(tmp_path, capsys):

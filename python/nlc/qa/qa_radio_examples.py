@@ -51,6 +51,14 @@ def load(root, tmp_path_factory):
     return load_example
 
 
+def build(load, name):
+    """The flowgraph as its script has it just before the start."""
+    example = load(name)
+    flowgraph = getattr(example, name)(freq=FREQUENCY)
+    example.snippets_main_after_init(flowgraph)
+    return flowgraph
+
+
 def type_into(flowgraph, text):
     flowgraph.encoder._post(pmt.intern("in"), pmt.intern(text.decode()))
 
@@ -75,8 +83,10 @@ def test_the_loopback_delivers_its_beacon_and_what_is_typed(air, load, wait_unti
 
 @pytest.mark.parametrize("name", TRANSMITTERS)
 @in_own_process
-def test_only_what_is_typed_leaves_on_frequency_at_the_lowest_gain(name, air, load, wait_until):
-    flowgraph = getattr(load(name), name)(freq=FREQUENCY)
+def test_only_what_is_typed_leaves_on_frequency_at_the_lowest_gain(
+    name, air, load, wait_until, capfd
+):
+    flowgraph = build(load, name)
     radio, transmitter = flowgraph.radio, flowgraph.transmitter
     texts = [TEXT, b"Out."]
     for text in texts:
@@ -88,13 +98,32 @@ def test_only_what_is_typed_leaves_on_frequency_at_the_lowest_gain(name, air, lo
     run_until(flowgraph, all_taken, wait_until)
     assert heard_on(FREQUENCY, radio, closed_at_once=False) == [nlc.encode(text) for text in texts]
     assert set(radio.gains.values()) == {0}
+    image = 2 * radio.oscillator - FREQUENCY
+    assert 433.05e6 < image < 434.79e6 and abs(radio.oscillator - FREQUENCY) > 30e3
+    assert f"image at {image / 1e6:.3f} MHz, inside" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "usrp, name, port, highest",
+    [
+        ("B200", "usrp_rx", "TX/RX", 76),
+        ("narrow gains", "usrp_rx", "A", 6),
+        ("narrow gains", "usrp_tx", "A", 0),
+    ],
+)
+@in_own_process
+def test_the_port_and_the_range_of_the_gain_are_the_usrps_own(usrp, name, port, highest, air, load):
+    air.usrp = usrp
+    flowgraph = build(load, name)
+    flowgraph.set_gain(flowgraph._gain_range.max)
+    assert (flowgraph.radio.get_antenna(0), flowgraph.radio.gains[""]) == (port, highest)
 
 
 @pytest.mark.parametrize("name", RECEIVERS)
 @in_own_process
 def test_a_weak_station_off_frequency_is_shown(name, air, load, wait_until, capfd):
     air.incoming.append(station_on(FREQUENCY, nlc.encode(TEXT)))
-    flowgraph = getattr(load(name), name)(freq=FREQUENCY)
+    flowgraph = build(load, name)
     run_until(flowgraph, flowgraph.received.messages, wait_until)
     assert f"received: {TEXT.decode()}" in capfd.readouterr().out
 

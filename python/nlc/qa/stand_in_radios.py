@@ -23,8 +23,13 @@ GAINS = {
     ("hackrf", "sink"): {"AMP": (0, 14), "VGA": range(48)},
     ("hackrf", "source"): {"AMP": (0, 14), "LNA": range(0, 41, 8), "VGA": range(0, 63, 2)},
     ("rtlsdr", "source"): {"TUNER": range(50)},
-    ("usrp", "sink"): {"": range(90)},
-    ("usrp", "source"): {"": range(77)},
+}
+HACKRF_NARROWEST_FILTER = 1.75e6
+# For each USRP and direction: the range of gains, and the ports with the default first.
+USRPS = {
+    "B200": {"sink": ((0, 89.75), ["TX/RX"]), "source": ((0, 76), ["RX2", "TX/RX"])},
+    "narrow gains": {"sink": ((-20, 0), ["A", "B"]), "source": ((0, 6), ["A", "B"])},
+    "receive only": {"source": ((0, 93), ["RX1", "RX2"])},
 }
 
 
@@ -37,6 +42,8 @@ class Air:
         self.sources = []
         # For the next source to start: takes its rate and frequency, and gives its samples.
         self.incoming = []
+        self.usrp = "B200"
+        self.plugged_in = True
 
     def require(self, condition, rule):
         if not condition:
@@ -54,7 +61,7 @@ class Air:
             ),
             "uhd": SimpleNamespace(
                 stream_args=lambda **arguments: arguments,
-                tune_request=lambda frequency, lo_offset: frequency,
+                tune_request=lambda frequency, lo_offset: (frequency, lo_offset),
                 usrp_sink=lambda device, stream, length_key="": UsrpSink(self, length_key),
                 usrp_source=lambda device, stream: UsrpSource(self, "usrp"),
             ),
@@ -63,10 +70,13 @@ class Air:
 
 class Device(gr.sync_block):
     def __init__(self, air, driver, kind):
+        if not air.plugged_in or (driver == "usrp" and kind not in USRPS[air.usrp]):
+            raise RuntimeError("LookupError: KeyError: No devices found for ----->\nEmpty Address")
         ports = ([np.complex64], None) if kind == "sink" else (None, [np.complex64])
         gr.sync_block.__init__(self, f"{driver}_{kind}", *ports)
         self.air, self.driver, self.kind = air, driver, kind
         self.rate, self.frequency, self.gains = None, None, {}
+        self.oscillator = self.bandwidth = self.port = None
         self.streaming = self.has_streamed = False
 
     def take_rate(self, rate):
@@ -82,6 +92,9 @@ class Device(gr.sync_block):
         if self.driver == "hackrf":
             busy = any(device.streaming for device in self.air.sinks + self.air.sources)
             self.air.require(not busy, "a HackRF is half duplex")
+            self.air.require(
+                self.bandwidth == HACKRF_NARROWEST_FILTER, f"the filter is {self.bandwidth}"
+            )
         self.streaming = self.has_streamed = True
         return True
 
@@ -93,17 +106,22 @@ class Device(gr.sync_block):
 class SoapySettings:
     def set_sample_rate(self, channel, rate):
         self.take_rate(rate)
+        # libhackrf chooses a filter to go with the rate.
+        self.bandwidth = None
 
     def set_frequency(self, channel, frequency):
-        self.frequency = frequency
+        self.frequency = self.oscillator = frequency
 
     def set_gain(self, channel, name, value):
         self.take_gain(name, value)
 
     def set_bandwidth(self, channel, value):
+        self.bandwidth = value
+
+    def set_gain_mode(self, channel, value):
         pass
 
-    set_gain_mode = set_frequency_correction = set_bandwidth
+    set_frequency_correction = set_gain_mode
 
 
 class UhdSettings:
@@ -113,14 +131,31 @@ class UhdSettings:
     def get_samp_rate(self):
         return self.rate
 
-    def set_center_freq(self, frequency, channel):
-        self.frequency = frequency
+    def set_center_freq(self, request, channel):
+        self.frequency, self.oscillator = request[0], sum(request)
+
+    def get_gain_range(self, channel):
+        lowest, highest = USRPS[self.air.usrp][self.kind][0]
+        return SimpleNamespace(start=lambda: lowest, stop=lambda: highest)
 
     def set_gain(self, value, channel):
-        self.take_gain("", value)
+        gains = self.get_gain_range(channel)
+        self.air.require(gains.start() <= value <= gains.stop(), f"UHD clips a gain of {value}")
+        self.gains[""] = value
+
+    def set_normalized_gain(self, share, channel):
+        gains = self.get_gain_range(channel)
+        self.set_gain(gains.start() + share * (gains.stop() - gains.start()), channel)
+
+    def get_antennas(self, channel):
+        return USRPS[self.air.usrp][self.kind][1]
+
+    def get_antenna(self, channel):
+        return self.port or self.get_antennas(channel)[0]
 
     def set_antenna(self, name, channel):
-        self.air.require(name == "TX/RX" or (name, self.kind) == ("RX2", "source"), "antenna")
+        self.air.require(name in self.get_antennas(channel), f"no such port: {name}")
+        self.port = name
 
 
 class Source(Device):

@@ -1,0 +1,1 @@
+"""What the chat and the example flowgraphs both need to know about radios."""

@@ -1,0 +1,87 @@
+"""Where to put a transmitter's oscillator.
+
+Its leak lies one offset from the channel, and the image from I/Q imbalance two. Both should be
+clear of what a receiver searches, and within the band.
+"""
+
+from typing import NamedTuple
+
+
+class Band(NamedTuple):
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.low / 1e6:g} to {self.high / 1e6:g} MHz"
+
+
+# Amateur and licence-free bands. They are split where countries differ and at the amateur
+# satellite segments, so that nothing spills from one part into the next.
+BANDS = [
+    Band(28e6, 29.3e6),
+    Band(50e6, 52e6),
+    Band(52e6, 54e6),
+    Band(144e6, 145.8e6),
+    Band(145.8e6, 146e6),
+    Band(146e6, 148e6),
+    Band(222e6, 225e6),
+    Band(420e6, 430e6),
+    Band(430e6, 435e6),
+    Band(433.05e6, 434.79e6),
+    Band(435e6, 438e6),
+    Band(438e6, 440e6),
+    Band(440e6, 450e6),
+    Band(863e6, 865e6),
+    Band(865e6, 868e6),
+    Band(868e6, 868.6e6),
+    Band(868.7e6, 869.2e6),
+    Band(869.4e6, 869.65e6),
+    Band(869.7e6, 870e6),
+    Band(902e6, 915e6),
+    Band(915e6, 928e6),
+    Band(1240e6, 1260e6),
+    Band(1260e6, 1270e6),
+    Band(1270e6, 1300e6),
+    Band(2400e6, 2483.5e6),
+]
+# Far enough for a receiver's channel filter. More would only need more of the band.
+USUAL_OFFSET_HZ = 100e3
+# A burst's width over its symbol rate: one, and the pulse's roll-off.
+WIDTH_PER_BAUD = 1.35
+# For the error of the transmitter's crystal.
+CRYSTAL_TOLERANCE = 20e-6
+
+
+def band_of(freq: float) -> Band | None:
+    """The narrowest that holds `freq`; on a border, the one that starts there."""
+    holding = [band for band in BANDS if band.low <= freq < band.high]
+    return min(holding, key=lambda band: band.high - band.low) if holding else None
+
+
+def edge_margin(freq: float, symbol_rate: float) -> float:
+    return WIDTH_PER_BAUD * symbol_rate / 2 + CRYSTAL_TOLERANCE * freq
+
+
+def transmit_offset(freq: float, symbol_rate: float = 9600, max_freq_offset: float = 20e3) -> float:
+    """How far above the channel to tune, in hertz. It is negative for below."""
+    least = max_freq_offset + WIDTH_PER_BAUD * symbol_rate
+    band = band_of(freq)
+    if band is None:
+        return round(max(least, USUAL_OFFSET_HZ))
+    above, below = band.high - freq, freq - band.low
+    most = (max(above, below) - edge_margin(freq, symbol_rate)) // 2
+    size = round(max(least, min(USUAL_OFFSET_HZ, most)))
+    return size if above >= below else -size
+
+
+def describe(freq: float, offset: float, symbol_rate: float = 9600) -> str:
+    """Says where the leak and the image fall."""
+    leak, image = freq + offset, freq + 2 * offset
+    places = f"the leak is at {leak / 1e6:.3f} MHz and the I/Q image at {image / 1e6:.3f} MHz"
+    band = band_of(freq)
+    if band is None:
+        return f"{places}; check that your band holds both"
+    margin = edge_margin(freq, symbol_rate)
+    if all(band.low + margin <= place <= band.high - margin for place in (leak, image)):
+        return f"{places}, inside {band}"
+    return f"{places}; they are NOT both safely inside {band}"

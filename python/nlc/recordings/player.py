@@ -1,0 +1,77 @@
+"""A recording as a source block."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from gnuradio import gr
+
+from .recording import Capture, Recording
+
+WORK_DONE = -1
+
+
+class Player(gr.sync_block):
+    """Gives a recording's samples once, as fast as they are taken, with the channel at 0 Hz.
+
+    The channel is at `freq`, or else at the centre of each capture. `remarks` says what the user
+    should know of that, and `failure` why the samples ended early, if they did.
+    """
+
+    def __init__(self, recording: Recording, freq: float | None = None) -> None:
+        super().__init__("recording_player", None, [np.complex64])
+        self.recording, self.freq = recording, freq
+        self.captures = [
+            capture
+            for capture in recording.captures
+            if abs(self.offset_in(capture)) < recording.samp_rate / 2
+        ]
+        if not self.captures:
+            raise ValueError(f"the channel is outside the band that {recording.name} covers")
+        self.remarks = list(self.remarks_on_tuning())
+        self.failure: str | None = None
+        self.ended = False
+        self.pieces = self.tuned_pieces()
+        self.pending = np.zeros(0, np.complex64)
+
+    def offset_in(self, capture: Capture) -> float:
+        if self.freq is None or capture.center_freq is None:
+            return 0
+        return self.freq - capture.center_freq
+
+    def remarks_on_tuning(self) -> Iterator[str]:
+        name, captures = self.recording.name, self.recording.captures
+        centers = {capture.center_freq for capture in captures}
+        if self.freq is None and len(centers - {None}) > 1:
+            yield f"{name} was retuned; without a frequency, the channel follows its centre"
+        if self.freq is not None and None in centers:
+            yield f"{name} does not say where it was tuned, so the channel is taken as its centre"
+        if skipped := len(captures) - len(self.captures):
+            yield f"{skipped} of the {len(captures)} captures in {name} do not cover the channel"
+
+    def tuned_pieces(self) -> Iterator[np.ndarray]:
+        # The phase runs on, since a burst may lie across two captures.
+        turns = 0.0
+        for capture, samples in self.recording.read(self.captures):
+            turns_per_sample = -self.offset_in(capture) / self.recording.samp_rate
+            if turns_per_sample:
+                phases = turns + turns_per_sample * np.arange(len(samples))
+                with np.errstate(over="ignore", invalid="ignore"):
+                    samples = samples * np.exp(2j * np.pi * phases).astype(np.complex64)
+                turns = (turns + turns_per_sample * len(samples)) % 1
+            yield samples
+
+    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        if len(self.pending) == 0:
+            try:
+                self.pending = next(self.pieces)
+            except StopIteration:
+                self.ended = True
+                return WORK_DONE
+            except Exception as error:
+                # It would end this block's thread, and the flowgraph would hang.
+                self.failure = f"cannot read all of {self.recording.name}: {error}"
+                return WORK_DONE
+        count = min(len(outputs[0]), len(self.pending))
+        outputs[0][:count] = self.pending[:count]
+        self.pending = self.pending[count:]
+        return count
