@@ -13,13 +13,16 @@ struct EncodeOptions : CodingOptions {
 void run_encode(const EncodeOptions& options)
 {
     const ModelPtr model = load_model(options.model);
+    const auto as_line = [&](const Bytes& frame) {
+        return options.frame.armor ? frame : to_hex(frame);
+    };
     if (options.lines) {
         LineReader reader(options.file, max_message_bytes, true);
         return convert_lines(
-            reader, [&](auto line) { return to_hex(encode(*model, line, options.frame)); });
+            reader, [&](auto line) { return as_line(encode(*model, line, options.frame)); });
     }
     const Bytes frame = encode(*model, read_file(options.file, max_message_bytes), options.frame);
-    write_output(output_is_terminal() ? to_hex(frame) + '\n' : frame);
+    write_output(options.frame.armor || output_is_terminal() ? as_line(frame) + '\n' : frame);
 }
 
 } // namespace
@@ -29,12 +32,13 @@ void add_encode(CLI::App& app)
     const auto options = std::make_shared<EncodeOptions>();
     CLI::App& command = *app.add_subcommand("encode", "Turn a message into a frame");
     add_model_option(command, options->model);
-    add_coding_options(command, *options);
+    add_coding_options(command, *options,
+                       "Give frames their length and a check; any decoder reads them");
     command.footer("Without --lines the input's exact bytes are one message, and the frame is\n"
                    "binary (hex on a terminal).\n\n"
                    "Examples:\n"
                    "  nlc encode message.txt > frame.bin\n"
-                   "  tail -f outbox.txt | nlc encode --lines --check");
+                   "  tail -f outbox.txt | nlc encode --lines --seal --armor");
     command.callback([options] { run_encode(*options); });
 }
 

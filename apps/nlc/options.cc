@@ -14,11 +14,15 @@ void add_model_option(CLI::App& command, std::string& model)
         ->type_name("M");
 }
 
-void add_coding_options(CLI::App& command, CodingOptions& options)
+void add_coding_options(CLI::App& command, CodingOptions& options, const std::string& seal_help)
 {
     command.add_flag("--check", options.frame.check, "Frames end in a CRC-16; set on both ends");
     command.add_flag("--bare", options.frame.bare, "Frames have no tag; set on both ends");
-    command.add_flag("--lines", options.lines, "A line of text for a line of hex, as they come");
+    command.add_flag("--seal", options.frame.seal, seal_help)->excludes("--bare");
+    command.add_flag("--armor", options.frame.armor,
+                     "Frames are printable ASCII; set on both ends");
+    command.add_flag("--lines", options.lines,
+                     "A line of text for a line of hex or armor, as they come");
     command.add_option("FILE", options.file, "The input (default: standard input)");
 }
 

@@ -16,7 +16,7 @@ struct CodingOptions {
     std::string file = "-";
 };
 
-void add_coding_options(CLI::App& command, CodingOptions& options);
+void add_coding_options(CLI::App& command, CodingOptions& options, const std::string& seal_help);
 
 /// Prints `convert` of each line at once. A line that fails is reported and the rest are served;
 /// the command then ends with a failure.

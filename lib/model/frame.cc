@@ -1,51 +1,96 @@
 #include <nlc/frame.h>
 
 #include "codecs/codec.h"
+#include "model/armor.h"
+#include "model/check.h"
 #include "model/framing.h"
 #include "model/message_limit.h"
+#include "model/seal.h"
 #include "model/shipped.h"
 #include <nlc/text.h>
 
-#include <boost/crc.hpp>
 #include <fmt/core.h>
 
 namespace nlc {
 namespace {
 
 constexpr char plain_tag = 0;
-constexpr std::size_t check_bytes = 2;
 
-/// CRC-16/CCITT-FALSE, high byte first. A plain frame has no model and so no fingerprint.
-Bytes check_of(const Model* model, std::string_view text)
+// From here to Decoder::open is all that knows the inner frame: a tag and a payload.
+
+/// The tag of the model that a tagged inner frame needs.
+std::uint8_t tag_of(ByteView inner) { return static_cast<std::uint8_t>(inner.front()); }
+
+Bytes inner_frame(const Model& model, std::string_view text, ByteView payload, bool bare)
 {
-    boost::crc_optimal<16, 0x1021, 0xFFFF, 0, false, false> crc;
-    if (model) {
-        const std::uint64_t fingerprint = model->fingerprint();
-        crc.process_bytes(&fingerprint, sizeof fingerprint);
-    }
-    crc.process_bytes(text.data(), text.size());
-    return {static_cast<char>(crc.checksum() >> 8), static_cast<char>(crc.checksum())};
+    if (bare)
+        return Bytes(payload);
+    if (payload.size() >= text.size())
+        return Bytes(1, plain_tag).append(text);
+    return Bytes(1, static_cast<char>(model.tag())).append(payload);
 }
 
 } // namespace
 
+Decoded Decoder::open(ByteView inner, const Stop& stop) const
+{
+    const ByteView payload = inner.substr(options_.bare ? 0 : 1);
+    require_frame(payload.size() <= (options_.bare ? max_frame_bytes : max_message_bytes),
+                  "frame is longer than any message of 65536 bytes makes it");
+    if (!options_.bare && tag_of(inner) == plain_tag)
+        return {std::string(payload)};
+
+    const Model& model = options_.bare ? *bare_model_ : model_for(tag_of(inner));
+    try {
+        return {model.codec().decode(payload, stop, max_text_), &model};
+    } catch (const TextTooLong&) {
+        throw;
+    } catch (const DecodeError& error) {
+        throw DecodeError(fmt::format("frame is damaged or not from model {}: {}",
+                                      printable(model.name()), error.what()));
+    }
+}
+
+namespace {
+
+Bytes check_of_text(const Model* model, std::string_view text)
+{
+    return check_of(model ? std::optional(model->fingerprint()) : std::nullopt, text);
+}
+
+DecodeError unknown_tag(std::uint8_t tag)
+{
+    return DecodeError(fmt::format("frame needs model tag {}, which is not loaded; {}", tag,
+                                   tag >= first_user_tag
+                                       ? "pass that model with --model"
+                                       : "it is damaged, or from a newer gr-nlc"));
+}
+
+} // namespace
+
+void require_valid(FrameOptions options)
+{
+    if (options.seal && options.bare)
+        throw InputError("a sealed frame cannot be bare; choose seal or bare");
+}
+
 Bytes frame_payload(const Model& model, std::string_view text, ByteView payload,
                     FrameOptions options)
 {
-    const bool plain = !options.bare && payload.size() >= text.size();
-    const ByteView body = plain ? text : payload;
-    Bytes frame;
-    frame.reserve(1 + body.size() + check_bytes);
-    if (!options.bare)
-        frame.push_back(plain ? plain_tag : static_cast<char>(model.tag()));
-    frame += body;
-    if (options.check)
-        frame += check_of(plain ? nullptr : &model, text);
+    Bytes frame = inner_frame(model, text, payload, options.bare);
+    const bool plain = !options.bare && tag_of(frame) == plain_tag;
+    if (options.seal)
+        frame = sealed(frame, plain ? no_fingerprint : model.fingerprint());
+    else if (options.check)
+        frame += check_of_text(plain ? nullptr : &model, text);
+    if (options.armor)
+        return armored(frame);
     return frame;
 }
 
 Bytes encode(const Model& model, std::string_view text, FrameOptions options, const Stop& stop)
 {
+    require_valid(options);
     require_message_limit(text);
     return frame_payload(model, text, model.codec().encode(text, stop).bytes, options);
 }
@@ -53,6 +98,7 @@ Bytes encode(const Model& model, std::string_view text, FrameOptions options, co
 Decoder::Decoder(const std::vector<ModelPtr>& models, FrameOptions options, std::size_t max_text)
     : options_(options), max_text_(max_text)
 {
+    require_valid(options);
     for (const ModelPtr& model : models) {
         const ModelPtr& owner = models_.emplace(model->tag(), model).first->second;
         if (owner->fingerprint() != model->fingerprint())
@@ -71,10 +117,7 @@ const Model& Decoder::model_for(std::uint8_t tag) const
         return *found->second;
     const ShippedModel* shipped = find_shipped(&ShippedModel::tag, tag);
     if (!shipped)
-        throw DecodeError(fmt::format("frame needs model tag {}, which is not loaded; {}", tag,
-                                      tag >= first_user_tag
-                                          ? "pass that model with --model"
-                                          : "it is damaged, or from a newer gr-nlc"));
+        throw unknown_tag(tag);
     try {
         return *models_.emplace(tag, load_model(shipped->name)).first->second;
     } catch (const ModelError& error) {
@@ -82,37 +125,63 @@ const Model& Decoder::model_for(std::uint8_t tag) const
     }
 }
 
-Decoded Decoder::decode(ByteView frame, const Stop& stop) const
+std::optional<std::uint64_t> Decoder::fingerprint_for(ByteView inner) const
+{
+    const std::uint8_t tag = tag_of(inner);
+    if (tag == plain_tag)
+        return no_fingerprint;
+    if (const ShippedModel* shipped = find_shipped(&ShippedModel::tag, tag))
+        return shipped->fingerprint;
+    const std::lock_guard lock(mutex_);
+    const auto found = models_.find(tag);
+    return found != models_.end() ? std::optional(found->second->fingerprint()) : std::nullopt;
+}
+
+Decoded Decoder::open_sealed(ByteView bytes, const Stop& stop) const
+{
+    const SealedFrame frame(bytes);
+    require_frame(frame.state != SealedFrame::State::bad_length,
+                  "sealed frame is damaged: its length is not valid");
+    require_frame(frame.state == SealedFrame::State::whole,
+                  "sealed frame is cut short, or its length is damaged");
+    const std::optional<std::uint64_t> fingerprint = fingerprint_for(frame.inner);
+    if (!fingerprint)
+        throw unknown_tag(tag_of(frame.inner));
+    require_frame(frame.passes_check(*fingerprint),
+                  "sealed frame fails its check: it is damaged, or from another model");
+    return open(frame.inner, stop);
+}
+
+Decoded Decoder::open_unsealed(ByteView frame, const Stop& stop) const
 {
     const std::size_t tag_size = options_.bare ? 0 : 1;
     const std::size_t check_size = options_.check ? check_bytes : 0;
     require_frame(frame.size() >= tag_size + check_size,
                   frame.empty() ? "frame is empty" : "frame is too short to hold its check");
-    const ByteView payload = frame.substr(tag_size, frame.size() - tag_size - check_size);
-    require_frame(options_.bare ? frame.size() <= max_frame_bytes
-                                : payload.size() <= max_message_bytes,
-                  "frame is longer than any message of 65536 bytes makes it");
-
-    Decoded decoded;
-    if (options_.bare || frame[0] != plain_tag) {
-        decoded.model = options_.bare ? bare_model_.get() : &model_for(frame[0]);
-        try {
-            decoded.text = decoded.model->codec().decode(payload, stop, max_text_);
-        } catch (const TextTooLong&) {
-            throw;
-        } catch (const DecodeError& error) {
-            throw DecodeError(fmt::format("frame is damaged or not from model {}: {}",
-                                          printable(decoded.model->name()), error.what()));
-        }
-    } else {
-        decoded.text = payload;
-    }
-    require_text_within(decoded.text.size(), max_text_);
+    require_frame(!options_.seal, "frame is not sealed, and this decoder takes sealed frames only");
+    const std::size_t inner_size = frame.size() - check_size;
+    Decoded decoded = open(frame.substr(0, inner_size), stop);
     if (options_.check)
-        require_frame(frame.substr(frame.size() - check_bytes) ==
-                          check_of(decoded.model, decoded.text),
+        require_frame(frame.substr(inner_size) == check_of_text(decoded.model, decoded.text),
                       "frame fails its check: it is damaged, from another model, or was sent "
                       "without check");
+    return decoded;
+}
+
+Decoded Decoder::decode(ByteView frame, const Stop& stop) const
+{
+    Unarmored read;
+    if (options_.armor) {
+        require_frame(frame.size() <= max_armor_bytes, "armor is longer than the limit of 1 MiB");
+        read = unarmored(frame);
+        frame = read.frame;
+    }
+    const bool has_seal = !options_.bare && is_sealed(frame);
+    // What follows a sealed frame is ignored, even if it is not armor.
+    if (read.fault && !(has_seal && SealedFrame(frame).state == SealedFrame::State::whole))
+        throw DecodeError(read.fault);
+    Decoded decoded = has_seal ? open_sealed(frame, stop) : open_unsealed(frame, stop);
+    require_text_within(decoded.text.size(), max_text_);
     return decoded;
 }
 

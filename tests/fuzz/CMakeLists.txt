@@ -11,6 +11,7 @@ function(nlc_fuzzer name)
 endfunction()
 
 nlc_fuzzer(frames)
+nlc_fuzzer(sealed)
 nlc_fuzzer(model)
 nlc_fuzzer(checkpoint)
 nlc_fuzzer(dictionary)

@@ -1,22 +1,11 @@
+#include "small_model.h"
 #include "support.h"
 
 #include "model/model_file.h"
 #include <nlc/frame.h>
 #include <nlc/text.h>
-#include <nlc/train.h>
 
 namespace nlc::test {
-namespace {
-
-ModelPtr small_model(const std::string& line, int tag)
-{
-    TrainOptions options;
-    options.codec = "indexed";
-    options.tag = tag;
-    return std::make_shared<Model>(train({{{line, line}}}, options), "ours");
-}
-
-} // namespace
 
 BOOST_AUTO_TEST_CASE(text_that_coding_does_not_help_is_sent_as_it_is)
 {
@@ -37,7 +26,8 @@ BOOST_AUTO_TEST_CASE(the_check_is_the_ccitt_crc)
 BOOST_AUTO_TEST_CASE(an_unknown_tag_is_named)
 {
     BOOST_CHECK_EXCEPTION(Decoder().decode("\x83xyz"), DecodeError, says("tag 131"));
-    BOOST_CHECK_EXCEPTION(Decoder().decode("\x7Fxyz"), DecodeError, says("tag 127"));
+    BOOST_CHECK_EXCEPTION(Decoder().decode("\x0Exyz"), DecodeError,
+                          says("tag 14, which is not loaded; it is damaged, or from a newer"));
     BOOST_CHECK_EXCEPTION(Decoder().decode(""), DecodeError, says("empty"));
 }
 
