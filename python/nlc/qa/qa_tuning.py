@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from gnuradio.nlc.radios import tuning
+from link_helpers import demodulate, modulate
 
 
 @pytest.mark.parametrize(
@@ -33,3 +34,13 @@ def test_a_band_that_is_too_narrow_or_unknown_is_said_to_be():
     assert abs(wide) > 20e3 + 1.35 * 25e3
     assert "NOT both safely inside 869.4 to 869.65 MHz" in tuning.describe(869.525e6, wide, 50e3)
     assert "check that your band" in tuning.describe(315e6, tuning.transmit_offset(315e6))
+
+
+@pytest.mark.parametrize("freq", [433.92e6, 869.525e6])
+def test_a_receiver_hears_a_burst_once_beside_its_leak_and_image(freq):
+    rate, offset = 1e6, tuning.transmit_offset(freq)
+    sent = modulate([b"once"], rate, -offset, pad_before=20_000, pad_after=20_000)
+    twenty_db_down = 0.1
+    radiated = sent + twenty_db_down * (sent.conj() + 0.8)
+    heard = demodulate(radiated.astype(np.complex64), rate, -offset)
+    assert [payload for payload, _ in heard] == [b"once"]

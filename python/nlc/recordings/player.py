@@ -1,5 +1,7 @@
 """A recording as a source block."""
 
+import cmath
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +10,12 @@ from gnuradio import gr
 from .recording import Capture, Recording
 
 WORK_DONE = -1
+
+
+@functools.lru_cache(maxsize=4)
+def tone(turns_per_sample: float, samples: int) -> np.ndarray:
+    """Most pieces of a recording need the same, and it costs more than the rest of the work."""
+    return np.exp(2j * np.pi * turns_per_sample * np.arange(samples)).astype(np.complex64)
 
 
 class Player(gr.sync_block):
@@ -54,9 +62,9 @@ class Player(gr.sync_block):
         for capture, samples in self.recording.read(self.captures):
             turns_per_sample = -self.offset_in(capture) / self.recording.samp_rate
             if turns_per_sample:
-                phases = turns + turns_per_sample * np.arange(len(samples))
+                shift = tone(turns_per_sample, len(samples)) * cmath.exp(2j * cmath.pi * turns)
                 with np.errstate(over="ignore", invalid="ignore"):
-                    samples = samples * np.exp(2j * np.pi * phases).astype(np.complex64)
+                    samples = samples * shift
                 turns = (turns + turns_per_sample * len(samples)) % 1
             yield samples
 

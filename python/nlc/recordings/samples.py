@@ -41,7 +41,7 @@ class SampleType:
         if self.kind != "f":
             full_scale = 2.0 ** (self.bits - 1)
             zero = full_scale - 0.5 if self.kind == "u" else 0.0
-            numbers = (numbers - zero) / full_scale
+            numbers = (numbers.astype(np.float32) - zero) * (1 / full_scale)
         with np.errstate(over="ignore", invalid="ignore"):
             return numbers.astype(np.float32).view(np.complex64)
 
