@@ -1,7 +1,3 @@
-find_package(CLI11 REQUIRED)
-find_package(fmt REQUIRED)
-find_package(nlohmann_json REQUIRED)
-
 # What the command and the inspector both report.
 add_library(nlc-report STATIC report/json.cc)
 target_include_directories(nlc-report PUBLIC report)
@@ -15,19 +11,16 @@ set_target_properties(nlc-command PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${NLC_STAGE}/${CMAKE_INSTALL_BINDIR}
     UNITY_BUILD ON
     UNITY_BUILD_BATCH_SIZE 0)
-target_link_libraries(nlc-command PRIVATE nlc-report CLI11::CLI11 fmt::fmt)
+target_link_libraries(nlc-command PRIVATE nlc-report CLI11::CLI11 nlc-fmt)
 target_compile_definitions(nlc-command PRIVATE NLC_VERSION="${PROJECT_VERSION}")
 # The work is done in the library; optimising the option parser only slows the build.
 target_compile_options(nlc-command PRIVATE -O0)
 nlc_set_rpath(nlc-command ${CMAKE_INSTALL_BINDIR})
 install(TARGETS nlc-command)
 
-# Debian describes it to pkg-config, and conda to CMake.
-find_package(httplib CONFIG QUIET)
-if(NOT httplib_FOUND)
-    find_package(PkgConfig REQUIRED)
-    pkg_check_modules(httplib REQUIRED IMPORTED_TARGET GLOBAL cpp-httplib)
-    add_library(httplib::httplib ALIAS PkgConfig::httplib)
+# Its web server needs TLS and compression libraries, which a wheel cannot count on.
+if(NLC_WHEEL)
+    return()
 endif()
 set(inspector_dir ${CMAKE_INSTALL_LIBEXECDIR}/gr-nlc)
 add_executable(nlc-inspector inspector/api.cc inspector/server.cc)
@@ -40,5 +33,3 @@ install(TARGETS nlc-inspector DESTINATION ${inspector_dir})
 nlc_ship(${NLC_DATA_DIR}/inspector inspector/page/*)
 nlc_relative_path(inspector_from_command ${CMAKE_INSTALL_BINDIR} ${inspector_dir}/nlc-inspector)
 target_compile_definitions(nlc-command PRIVATE NLC_INSPECTOR="${inspector_from_command}")
-
-nlc_ship(${CMAKE_INSTALL_MANDIR}/man1 man/*.1)

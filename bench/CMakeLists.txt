@@ -1,5 +1,4 @@
 find_package(benchmark REQUIRED)
-find_package(fmt REQUIRED)
 
 # A program, bench_NAME, from NAME.cc, linked with the libraries that follow.
 function(nlc_benchmark name)
@@ -10,7 +9,6 @@ endfunction()
 
 nlc_benchmark(archive nlc)
 if(ENABLE_GNURADIO)
-    find_package(CLI11 REQUIRED)
     nlc_benchmark(link_codes nlc-modem)
     nlc_benchmark(link_trial nlc-modem nlc CLI11::CLI11)
     target_include_directories(bench_link_trial PRIVATE ../tests/modem)

@@ -1,5 +1,10 @@
 # The build's stage/ folder has the layout of an installation, so both find their files alike.
 
+if(NLC_WHEEL)
+    set(CMAKE_INSTALL_BINDIR nlc_core/bin)
+    set(CMAKE_INSTALL_LIBDIR nlc_core/lib)
+    set(CMAKE_INSTALL_DATADIR nlc_core/share)
+endif()
 include(GNUInstallDirs)
 set(NLC_DATA_DIR ${CMAKE_INSTALL_DATADIR}/gr-nlc)
 set(NLC_STAGE ${PROJECT_BINARY_DIR}/stage)

@@ -1,12 +1,34 @@
-# find_package(nlc) for other projects, and the Debian package.
+# What an installation has beyond a wheel: headers, find_package() for other projects, the manual,
+# `make uninstall`, and the Debian package.
 
 include(CMakePackageConfigHelpers)
-set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/nlc)
-install(EXPORT nlc NAMESPACE nlc:: FILE nlcConfig.cmake DESTINATION ${config_dir})
-write_basic_package_version_file(nlcConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES ${PROJECT_BINARY_DIR}/nlcConfigVersion.cmake DESTINATION ${config_dir})
+function(nlc_install_version package)
+    set(version_file ${PROJECT_BINARY_DIR}/${package}ConfigVersion.cmake)
+    write_basic_package_version_file(${version_file} COMPATIBILITY AnyNewerVersion)
+    install(FILES ${version_file} DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/${package})
+endfunction()
+
+install(DIRECTORY include/nlc TYPE INCLUDE)
+install(EXPORT nlc NAMESPACE nlc:: FILE nlcConfig.cmake
+        DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/nlc)
+nlc_install_version(nlc)
+if(ENABLE_GNURADIO)
+    set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-nlc)
+    install(DIRECTORY include/gnuradio TYPE INCLUDE)
+    install(EXPORT gnuradio-nlc NAMESPACE gnuradio:: FILE gnuradio-nlcTargets.cmake
+            DESTINATION ${config_dir})
+    install(FILES cmake/gnuradio-nlcConfig.cmake DESTINATION ${config_dir})
+    nlc_install_version(gnuradio-nlc)
+endif()
+
+nlc_ship(${CMAKE_INSTALL_MANDIR}/man1 apps/man/*.1)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
+add_custom_target(uninstall
+    COMMAND ${CMAKE_COMMAND} -DMANIFEST=${PROJECT_BINARY_DIR}/install_manifest.txt
+            -P ${CMAKE_CURRENT_LIST_DIR}/uninstall.cmake
+    VERBATIM)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)

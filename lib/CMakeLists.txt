@@ -1,10 +1,3 @@
-find_package(fmt REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_package(Threads REQUIRED)
-find_package(Boost REQUIRED) # Only the header-only CRC.
-find_library(XXHASH_LIBRARY xxhash REQUIRED)
-find_library(DIVSUFSORT_LIBRARY divsufsort REQUIRED)
-
 # The sources are compiled once, as NAME-objects, and linked twice: into the shared library NAME,
 # which exports only what is marked NLC_API, and into NAME-insides for our tests and tools.
 function(nlc_library name)
@@ -18,8 +11,11 @@ function(nlc_library name)
 
     add_library(${name} SHARED $<TARGET_OBJECTS:${name}-objects>)
     set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+    # A minor release keeps programs' sources working, but may need them compiled again.
     set_target_properties(${name} PROPERTIES
-        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${exports})
+        VERSION ${PROJECT_VERSION}
+        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+        LINK_DEPENDS ${exports})
     target_link_options(${name} PRIVATE LINKER:--version-script=${exports})
     target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -34,7 +30,7 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
 nlc_library(nlc ${core_sources})
 add_library(nlc::core ALIAS nlc)
 set_target_properties(nlc PROPERTIES EXPORT_NAME core)
-set(core_needs fmt::fmt Boost::boost Threads::Threads ${XXHASH_LIBRARY} ${DIVSUFSORT_LIBRARY}
+set(core_needs nlc-fmt nlc-xxhash Boost::boost Threads::Threads ${DIVSUFSORT_LIBRARY}
                ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)
 target_link_libraries(nlc-objects PRIVATE ${core_needs})
 target_link_libraries(nlc PRIVATE ${core_needs})
@@ -42,7 +38,6 @@ target_link_libraries(nlc PRIVATE ${core_needs})
 target_compile_definitions(nlc-objects PRIVATE _FILE_OFFSET_BITS=64)
 # Training and importing must give the same bytes whether or not the CPU can fuse operations.
 target_compile_options(nlc-objects PRIVATE -ffp-contract=off -fno-fast-math)
-install(DIRECTORY ../include/nlc TYPE INCLUDE)
 
 # The shared library finds its data from where it lies. Tests and tools use the stage's.
 nlc_relative_path(data_from_library ${CMAKE_INSTALL_LIBDIR} ${NLC_DATA_DIR})
@@ -68,5 +63,4 @@ if(ENABLE_GNURADIO)
     target_link_libraries(gnuradio-nlc-insides PUBLIC nlc-insides)
     target_link_libraries(gnuradio-nlc PUBLIC nlc gnuradio::gnuradio-runtime
                                        PRIVATE nlc-modem fmt::fmt)
-    install(DIRECTORY ../include/gnuradio TYPE INCLUDE)
 endif()

@@ -13,8 +13,28 @@ as_root() {
     fi
 }
 
+in_conda() { [ -n "${CONDA_PREFIX:-}" ]; }
+
+# Keeps a conda environment's compilers, Python and libraries out of a build for the system.
+leave_conda() {
+    in_conda || return 0
+    PATH=$(echo "$PATH" | tr : '\n' | { grep -vxF "$CONDA_PREFIX/bin" || true; } | paste -sd :)
+    if [ -n "${CONDA_BUILD_SYSROOT:-}" ]; then # Its compilers have set these.
+        unset CC CXX CPPFLAGS CFLAGS CXXFLAGS LDFLAGS CMAKE_PREFIX_PATH
+    fi
+    unset CONDA_PREFIX
+}
+
 # need_packages GROUP...: installs what is missing of these groups of packages.txt.
 need_packages() {
+    if in_conda; then
+        if [ -x "$CONDA_PREFIX/bin/cmake" ] && [ -x "$CONDA_PREFIX/bin/ninja" ]; then
+            return
+        fi
+        echo "gr-nlc: this conda environment lacks the build tools; add them with:" >&2
+        echo "    conda env update --prefix $CONDA_PREFIX --file $root/environment.yml" >&2
+        return 1
+    fi
     if ! command -v dpkg-query >/dev/null; then
         echo "gr-nlc: not Debian, so install the likes of scripts/packages.txt yourself" >&2
         return
@@ -34,6 +54,9 @@ need_packages() {
 configure_in() {
     folder=$1
     shift
+    if in_conda; then
+        set -- -DCMAKE_PREFIX_PATH="$CONDA_PREFIX" -DCMAKE_INSTALL_PREFIX="$CONDA_PREFIX" "$@"
+    fi
     cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING -Wno-dev \
         -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=22 "$@"
 }

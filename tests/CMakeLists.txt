@@ -1,5 +1,4 @@
 find_package(Boost REQUIRED COMPONENTS unit_test_framework)
-find_package(fmt REQUIRED)
 
 # One Boost.Test program from the .cc files of the folders in FROM, linked with WITH, and run with
 # the arguments in RUN.
@@ -40,8 +39,17 @@ if(ENABLE_GNURADIO)
         add_test(NAME ${name}
                  COMMAND ${CMAKE_COMMAND} -E env NLC_BUILD_DIR=${PROJECT_BINARY_DIR}
                          PYTHONDONTWRITEBYTECODE=1 ${PROJECT_SOURCE_DIR}/gr-nlc run
-                         python3 -m pytest -q --confcutdir ${PROJECT_SOURCE_DIR}/python/nlc/qa
-                         ${file})
+                         python3 -m pytest -q -rfEs
+                         --confcutdir ${PROJECT_SOURCE_DIR}/python/nlc/qa ${file})
         set_tests_properties(${name} PROPERTIES TIMEOUT 500)
     endforeach()
 endif()
+
+# Every test runs as for a user whose own models would fail it, which shows that it hides them.
+set(user_data ${CMAKE_CURRENT_BINARY_DIR}/user-data)
+foreach(model english gpt2 ours)
+    file(WRITE ${user_data}/gr-nlc/models/${model}.nlcm "not a model")
+endforeach()
+get_directory_property(all_tests TESTS)
+set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT
+             XDG_DATA_HOME=${user_data} NLC_MODEL_PATH=${user_data}/gr-nlc/models)

@@ -18,7 +18,10 @@ inline const std::filesystem::path shared_folder = source_folder / "../shared";
 
 inline boost::test_tools::assertion_result has_shared(boost::unit_test::test_unit_id)
 {
-    return std::filesystem::exists(shared_folder / "corpus/dev");
+    boost::test_tools::assertion_result found =
+        std::filesystem::exists(shared_folder / "corpus/dev");
+    found.message() << "the corpus is not beside the checkout";
+    return found;
 }
 
 inline Bytes random_bytes(std::mt19937& random, std::size_t size)

@@ -14,12 +14,16 @@ namespace {
 
 /// The server is a program of its own, because its TLS and compression libraries would double
 /// the start-up time and memory of every other subcommand.
-void run_inspect(int port, std::vector<std::string> words)
+void run_inspect([[maybe_unused]] int port, [[maybe_unused]] std::vector<std::string> words)
 {
+#ifndef NLC_INSPECTOR
+    throw Error("pip's package has no inspector; use `nlc explain`, or build gr-nlc with CMake");
+#else
     const auto server = std::filesystem::canonical("/proc/self/exe").parent_path() / NLC_INSPECTOR;
     words.insert(words.begin(), {server, std::to_string(port)});
     execv(server.c_str(), argv_of(words).data());
     throw Error(fmt::format("cannot run {}: {}", server.string(), std::strerror(errno)));
+#endif
 }
 
 } // namespace

@@ -1,5 +1,4 @@
 # A libFuzzer program, fuzz_NAME, from NAME.cc and any further sources. See scripts/fuzz.
-find_package(fmt REQUIRED)
 
 function(nlc_fuzzer name)
     add_executable(fuzz_${name} ${name}.cc ${ARGN})

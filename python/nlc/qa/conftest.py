@@ -1,5 +1,9 @@
+import os
+import re
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -8,6 +12,27 @@ import pytest
 from stand_in_radios import Air
 
 ROOT = Path(__file__).resolve().parents[3]
+USER_SETTINGS = ("NLC_MODEL_PATH", "HF_", "XDG_", "GR_", "GRC_HIER_PATH", "CURL_HOME")
+
+
+def pytest_configure(config):
+    """Hides the user's models, settings, blocks and proxies, before any test module loads."""
+    home = tempfile.TemporaryDirectory(prefix="nlc-test-home-")
+    config.add_cleanup(home.cleanup)
+    for name in list(os.environ):
+        if name.startswith(USER_SETTINGS) or name.lower().endswith("_proxy"):
+            del os.environ[name]
+    os.environ["HOME"] = home.name
+    # The launcher has put the build's blocks first.
+    os.environ["GRC_BLOCKS_PATH"] = os.environ.get("GRC_BLOCKS_PATH", "").split(":")[0]
+    config.addinivalue_line("markers", "needs(*names): skip without these programs or paths")
+
+
+def pytest_runtest_setup(item):
+    for marker in item.iter_markers("needs"):
+        for needed in marker.args:
+            if not (os.path.exists(needed) if os.path.isabs(needed) else shutil.which(needed)):
+                pytest.skip(f"{item.originalname} needs {needed}")
 
 
 @pytest.fixture(scope="session")
@@ -24,9 +49,8 @@ def shared():
 
 
 @pytest.fixture(autouse=True)
-def no_user_models(tmp_path, monkeypatch):
+def own_model_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
-    monkeypatch.delenv("NLC_MODEL_PATH", raising=False)
 
 
 @pytest.fixture(scope="session")
@@ -61,3 +85,10 @@ def air(monkeypatch):
         monkeypatch.setattr(gnuradio, name, module, raising=False)
     yield stand_ins
     assert stand_ins.violations == []
+
+
+@pytest.fixture(scope="module")
+def inspector_port():
+    with subprocess.Popen(["nlc", "inspect", "--port", "0"], stdout=subprocess.PIPE) as server:
+        yield int(re.search(rb":(\d+)/", server.stdout.readline())[1])
+        server.terminate()

@@ -2,11 +2,14 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 
 def pages(root):
     return [root / "README.md", root / "models/README.md", *(root / "docs").rglob("*.md")]
 
 
+@pytest.mark.needs("bible")
 def test_the_samples_marked_sh_or_python_run_as_written(root, tmp_path):
     (tmp_path / "outbox.txt").write_text("The bridge is closed.\n")
     (tmp_path / "net-log.txt").write_bytes((root / "LICENSE").read_bytes())

@@ -1,23 +1,20 @@
-import http.client
 import re
-import subprocess
 
 import pytest
-from selenium import webdriver
-from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.chrome.service import Service
-from selenium.webdriver.common.by import By
-from selenium.webdriver.support.ui import Select, WebDriverWait
+
+try:
+    from selenium import webdriver
+    from selenium.webdriver import ActionChains, Keys
+    from selenium.webdriver.chrome.service import Service
+    from selenium.webdriver.common.by import By
+    from selenium.webdriver.support.ui import Select, WebDriverWait
+except ImportError:
+    pytestmark = pytest.mark.skip("the inspector's page needs selenium")
+else:
+    pytestmark = pytest.mark.needs("/usr/bin/chromedriver")
 
 MESSAGE = "We need 12 blankets, please."
 MARKUP = "<img src=x onerror=\"document.title='owned'\"><b>bold</b>"
-
-
-@pytest.fixture(scope="module")
-def port():
-    with subprocess.Popen(["nlc", "inspect", "--port", "0"], stdout=subprocess.PIPE) as server:
-        yield int(re.search(rb":(\d+)/", server.stdout.readline())[1])
-        server.terminate()
 
 
 @pytest.fixture(scope="module")
@@ -59,8 +56,8 @@ class Page:
 
 
 @pytest.fixture
-def page(browser, port):
-    browser.get(f"http://127.0.0.1:{port}/")
+def page(browser, inspector_port):
+    browser.get(f"http://127.0.0.1:{inspector_port}/")
     opened = Page(browser)
     opened.wait_for("verdict", "identical")
     return opened
@@ -123,26 +120,3 @@ def test_markup_shows_as_text(page):
     page.wait_for("test", MARKUP)
     assert page.driver.find_elements(By.CSS_SELECTOR, "main img") == []
     assert page.driver.title == "NLC inspector"
-
-
-@pytest.mark.parametrize(
-    "path, headers, body, status",
-    [
-        ("/api/encode?model=web15", {}, b"hello", 200),
-        ("/api/encode?model=web15", {"Host": "localhost.example"}, b"", 403),
-        ("/api/encode?model=web15", {"Origin": "http://other.example"}, b"", 403),
-        ("/api/encode?model=web15", {"Content-Length": str(1 << 40)}, b"", 413),
-        ("/api/encode?model=web15", {"Transfer-Encoding": "chunked"}, b"", 411),
-        ("/api/encode?model=web15", {"Content-Encoding": "gzip"}, b"", 411),
-        ("/api/encode?model=web15", {}, b"a" * 4097, 400),
-        ("/api/encode?model=./web15.nlcm", {}, b"hello", 400),
-    ],
-)
-def test_foreign_and_oversized_requests_are_refused(port, path, headers, body, status):
-    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
-    connection.request("POST", path, body, headers)
-    assert connection.getresponse().status == status
-
-
-def test_a_port_in_use_is_named(port, command):
-    assert b"--port" in command("inspect", "--port", port, status=1).stderr

@@ -62,6 +62,7 @@ def station(root, tmp_path, start):
     return start_station
 
 
+@pytest.mark.needs("direwolf")
 def test_frames_cross_dire_wolfs_modem_around_refused_lines(station, wait_until):
     sender, receiver = station("M0ABC-7"), station("G4XYZ")
     typed = [LINES[0], *REFUSED, *LINES[1:]]

@@ -74,6 +74,7 @@ def test_a_scheme_makes_a_small_indexed_model(command, tmp_path):
     assert small.stat().st_size < 3000 and ratio(command, small, tmp_path / "log") > 3
 
 
+@pytest.mark.needs(*(f"/usr/share/games/fortunes/{language}" for language in ("de", "es", "ru")))
 @pytest.mark.parametrize("language, required", [("de", 3.3), ("es", 3.3), ("ru", 4.5)])
 def test_a_megabyte_of_another_language_is_learnt(command, tmp_path, language, required):
     files = sorted(Path("/usr/share/games/fortunes", language).iterdir())
@@ -91,6 +92,7 @@ def test_a_megabyte_of_another_language_is_learnt(command, tmp_path, language, r
     assert ratios[0] >= 1.4 and ratios[1] >= required
 
 
+@pytest.mark.needs("bible")
 def test_varbyte_trained_on_the_bible_returns_it_exactly(command, tmp_path):
     verses = subprocess.check_output("bible -f gen1:1-rev22:21 | cut -d' ' -f2-", shell=True)
     model, copy, terms = tmp_path / "kjv.nlcm", tmp_path / "copy.nlcm", tmp_path / "terms"

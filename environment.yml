@@ -1,0 +1,23 @@
+# conda env create -f environment.yml && conda activate gr-nlc && ./gr-nlc demo
+name: gr-nlc
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - gnuradio >=3.10,<3.11
+  - c-compiler
+  - cxx-compiler
+  - cmake
+  - ninja
+  - pkg-config
+  - cli11
+  - cpp-httplib
+  - fmt
+  - gmp # GNU Radio's headers need it.
+  - libboost-devel
+  - nlohmann_json
+  - pybind11
+  - sdsl-lite # It holds libdivsufsort.
+  - xxhash
+  - curl # For `nlc import`.
+  - pytest
