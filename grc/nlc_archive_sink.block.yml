@@ -35,7 +35,7 @@ documentation: |-
   Keeps each message in a compressed archive, with the time and with the `snr_db` and `label` of its metadata. `nlc archive search` finds it at once, also while the flowgraph runs.
 
   Archive: the file to add to. It is made if there is none, and has one writer at a time.
-  Max Backlog: with more messages than this waiting, some are refused.
+  Max Backlog: with more messages than this waiting, the oldest are refused.
 
   A message that cannot be stored, as on a full disk, leaves by `error`, with the cause in its metadata.
 

@@ -79,7 +79,7 @@ documentation: |-
   Pad Before, Pad After: zeros at each end of a burst, in samples.
   Pad to Multiple: more zeros follow until the length is a multiple of this. A HackRF needs 131072.
   Between Bursts: Nothing for a radio; Zeros for a simulated channel behind a throttle.
-  Max Backlog: with more messages than this waiting, some are refused.
+  Max Backlog: with more messages than this waiting, the oldest are refused.
 
   A message that cannot be sent leaves by `error`, with the cause in its metadata.
 

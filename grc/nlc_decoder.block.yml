@@ -31,6 +31,25 @@ parameters:
   dtype: raw
   default: '[]'
   hide: part
+- id: seal
+  label: Sealed Only
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'none' if seal else 'part' }
+- id: armor
+  label: Armor
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'none' if armor else 'part' }
+- id: max_text
+  label: Max Text
+  dtype: int
+  default: '65536'
+  hide: part
 
 inputs:
 - domain: message
@@ -46,10 +65,12 @@ outputs:
 asserts:
 - ${ max_backlog > 0 }
 - ${ isinstance(more_models, (list, tuple)) }
+- ${ not (seal and bare) }
+- ${ max_text > 0 }
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.decoder(model=${model}, check=${check}, bare=${bare}, max_backlog=${max_backlog}, more_models=${more_models})
+  make: nlc.decoder(model=${model}, check=${check}, bare=${bare}, max_backlog=${max_backlog}, more_models=${more_models}, seal=${seal}, armor=${armor}, max_text=${max_text})
   callbacks:
   - set_model(${model})
 
@@ -58,9 +79,12 @@ documentation: |-
 
   Model: a model of your own, or the model of bare frames. A frame's tag finds the shipped models by itself.
   More Models: a list of further models of your own.
-  Check: frames end in a CRC-16. Set it on both ends of a link that has no CRC of its own.
+  Sealed Only: refuse frames that are not sealed. Sealed frames are read either way.
+  Max Text: a frame is refused as soon as its text passes this many bytes. A low limit keeps a bad frame from holding up the rest.
+  Armor: frames are printable ASCII, for a link that carries only text. Set it on both ends.
+  Check: frames end in a CRC-16, which a zero byte of padding can fool; prefer Seal. Set it on both ends.
   Bare: frames have no tag. Set it, and the same model, on both ends.
-  Max Backlog: with more messages than this waiting, some are refused.
+  Max Backlog: with more messages than this waiting, the oldest are refused.
 
   A message that cannot be served leaves by `error`, with the cause in its metadata. The next one is served as usual.
 

@@ -26,6 +26,20 @@ parameters:
   dtype: int
   default: '100000'
   hide: part
+- id: seal
+  label: Seal
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'none' if seal else 'part' }
+- id: armor
+  label: Armor
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'none' if armor else 'part' }
 
 inputs:
 - domain: message
@@ -40,10 +54,11 @@ outputs:
 
 asserts:
 - ${ max_backlog > 0 }
+- ${ not (seal and bare) }
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.encoder(model=${model}, check=${check}, bare=${bare}, max_backlog=${max_backlog})
+  make: nlc.encoder(model=${model}, check=${check}, bare=${bare}, max_backlog=${max_backlog}, seal=${seal}, armor=${armor})
   callbacks:
   - set_model(${model})
 
@@ -51,9 +66,11 @@ documentation: |-
   Compresses each text message into one frame. It takes byte PDUs, symbols, and what the Message Edit Box sends, up to 65536 bytes.
 
   Model: a model's name (see `nlc models`) or a .nlcm file. Empty means the default model.
-  Check: frames end in a CRC-16. Set it on both ends of a link that has no CRC of its own.
+  Seal: give each frame its length and a check, for 4 bytes. Use it on a link that has no CRC, or that pads, cuts or joins frames. Any decoder reads them.
+  Armor: frames are printable ASCII, for a link that carries only text. Set it on both ends.
+  Check: frames end in a CRC-16, which a zero byte of padding can fool; prefer Seal. Set it on both ends.
   Bare: frames have no tag. Set it, and the same model, on both ends.
-  Max Backlog: with more messages than this waiting, some are refused.
+  Max Backlog: with more messages than this waiting, the oldest are refused.
 
   A message that cannot be served leaves by `error`, with the cause in its metadata. The next one is served as usual.
 

@@ -36,7 +36,7 @@ templates:
 documentation: |-
   GNU Radio's stock packet chain in one block: preamble, access code, length, CRC-32 and GMSK with BT 0.5. It has no error correction. Packets may have up to 4091 bytes.
 
-  Max Backlog: with more messages than this waiting, some are refused.
+  Max Backlog: with more messages than this waiting, the oldest are refused.
 
   A message that cannot be served leaves by `error`, with the cause in its metadata. The next one is served as usual.
 

@@ -43,7 +43,7 @@ documentation: |-
 
   Length Tag Key: the tag that starts a packet and holds its length.
   Max Bytes: the longest packet that the blocks downstream can take; 0 for any.
-  Max Backlog: with more messages than this waiting, some are refused.
+  Max Backlog: with more messages than this waiting, the oldest are refused.
 
   A message that cannot be served leaves by `error`, with the cause in its metadata. The next one is served as usual.
 

@@ -25,6 +25,20 @@ parameters:
   label: Length Tag Key
   dtype: string
   default: packet_len
+- id: seal
+  label: Seal
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'none' if seal else 'part' }
+- id: armor
+  label: Armor
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'none' if armor else 'part' }
 
 inputs:
 - domain: stream
@@ -39,10 +53,11 @@ outputs:
 
 asserts:
 - ${ len(length_tag_key) > 0 }
+- ${ not (seal and bare) }
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.tagged_encoder(model=${model}, check=${check}, bare=${bare}, length_tag_key=${length_tag_key})
+  make: nlc.tagged_encoder(model=${model}, check=${check}, bare=${bare}, length_tag_key=${length_tag_key}, seal=${seal}, armor=${armor})
   callbacks:
   - set_model(${model})
 
@@ -50,7 +65,9 @@ documentation: |-
   Compresses each packet of a tagged stream into one frame, and keeps its other tags. Packets may have up to 65536 bytes, whatever the buffer size.
 
   Model: a model's name (see `nlc models`) or a .nlcm file. Empty means the default model.
-  Check: frames end in a CRC-16. Set it on both ends of a link that has no CRC of its own.
+  Seal: give each frame its length and a check, for 4 bytes. Use it on a link that has no CRC, or that pads, cuts or joins frames. Any decoder reads them.
+  Armor: frames are printable ASCII, for a link that carries only text. Set it on both ends.
+  Check: frames end in a CRC-16, which a zero byte of padding can fool; prefer Seal. Set it on both ends.
   Bare: frames have no tag. Set it, and the same model, on both ends.
   Length Tag Key: the tag that starts a packet and holds its length.
 

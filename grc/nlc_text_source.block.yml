@@ -37,8 +37,9 @@ templates:
 documentation: |-
   Sends each line of a text file as a PDU of UTF-8, then lets the flowgraph end. It reads UTF-8, UTF-16 and Windows-1252 with any line ends, and skips empty lines.
 
-  Interval: seconds between lines. At 0 it sends as fast as the next block takes them.
-  Repeat: start again at the end of the file.
+  File: a regular file, a named pipe, or - for standard input.
+  Interval: seconds between lines. At 0 it sends as fast as the blocks downstream take them.
+  Repeat: start again at the end of a regular file.
 
   A line that cannot be read is reported at `error`.
 

@@ -1,6 +1,6 @@
 #include <gnuradio/nlc/archive_sink.h>
 
-#include "blocks/serving.h"
+#include "blocks/message_server.h"
 
 #include <gnuradio/io_signature.h>
 #include <nlc/archive.h>
@@ -35,22 +35,20 @@ constexpr std::size_t max_batch_bytes = 1 << 20;
     return record;
 }
 
-class archive_sink_impl final : public archive_sink {
+class archive_sink_impl final : public archive_sink, public message_server {
 public:
     archive_sink_impl(const std::string& path, std::size_t max_backlog)
         : gr::block("nlc_archive_sink", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+          message_server(*this, max_backlog),
           path_(path.empty() ? path : std::filesystem::absolute(path).string())
     {
-        serve_messages(
-            *this, *this, max_backlog,
-            [this](const pmt::pmt_t& message, Inbox& waiting) { store_batch(message, waiting); });
         writer();
     }
 
     bool start() override
     {
         log_failure([this] { writer(); });
-        return gr::block::start();
+        return message_server::start();
     }
 
     bool stop() override
@@ -84,8 +82,9 @@ private:
         }
     }
 
-    void store_batch(pmt::pmt_t message, Inbox& waiting)
+    void serve(const pmt::pmt_t& first) override
     {
+        pmt::pmt_t message = first;
         std::vector<pmt::pmt_t> messages;
         std::vector<::nlc::archive::Record> records;
         for (std::size_t taken = 1, bytes = 0; message; ++taken) {
@@ -93,11 +92,12 @@ private:
                 bytes += records.emplace_back(record_of(message)).text.size();
                 messages.push_back(message);
             } catch (const std::exception& error) {
-                refuse(*this, *this, message, error.what());
+                refuse_message(message, error.what());
             }
             const bool full = taken == max_batch_messages || bytes >= max_batch_bytes;
-            message = full ? nullptr : waiting.take();
+            message = full ? nullptr : take();
         }
+        show_load(1);
         store(records, messages);
     }
 
@@ -110,7 +110,7 @@ private:
                 count_message(record.text.size(), record.text.size());
         } catch (const std::exception& error) {
             for (const auto& message : messages)
-                refuse(*this, *this, message, error.what());
+                refuse_message(message, error.what());
         }
     }
 

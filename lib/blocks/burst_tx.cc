@@ -1,10 +1,10 @@
 #include <gnuradio/nlc/burst_tx.h>
 
 #include "blocks/packets.h"
-#include "blocks/serving.h"
+#include "blocks/pdu_sender.h"
+#include "blocks/tx_time.h"
 #include "modem/modulator.h"
 
-#include <fmt/core.h>
 #include <gnuradio/io_signature.h>
 #include <nlc/error.h>
 
@@ -20,25 +20,22 @@ struct BurstSettings {
     std::size_t max_backlog;
 };
 
-class burst_tx_impl final : public burst_tx {
+class burst_tx_impl final : public burst_tx, public pdu_sender {
 public:
     explicit burst_tx_impl(BurstSettings settings)
         : gr::block("nlc_burst_tx", io_signature::make(0, 0, 0),
                     io_signature::make(1, 1, sizeof(gr_complex))),
-          settings_(std::move(settings))
+          pdu_sender(*this, settings.max_backlog), settings_(std::move(settings))
     {
-        serve_messages(
-            *this, *this, settings_.max_backlog,
-            [this](const pmt::pmt_t& message, Inbox&) { enqueue(unpack_pdu(message).bytes); });
     }
 
     int general_work(int room, gr_vector_int&, gr_vector_const_void_star&,
                      gr_vector_void_star& outputs) override
     {
         auto* const out = static_cast<gr_complex*>(outputs[0]);
-        if (!queue_.empty())
-            return send(out, room);
-        if (finished())
+        if (const Pdu* pdu = pdu_to_send())
+            return send(*pdu, out, room);
+        if (has_sent_all())
             return WORK_DONE;
         const int zeros = settings_.continuous ? room : 0;
         std::fill_n(out, zeros, 0);
@@ -46,45 +43,46 @@ public:
     }
 
 private:
-    void enqueue(const ::nlc::Bytes& bytes)
+    void check(const Pdu& pdu) const override
     {
-        ::nlc::modem::check_payload_size(bytes.size());
-        if (queue_.size() >= settings_.max_backlog)
-            throw ::nlc::InputError(
-                fmt::format("{} PDUs are waiting for the air already", settings_.max_backlog));
-        queue_.emplace_back(bytes.begin(), bytes.end());
+        ::nlc::modem::check_payload_size(pdu.bytes.size());
+        tx_time_of(pdu);
     }
 
-    /// Writes the next piece of the oldest PDU's burst.
-    int send(gr_complex* out, std::uint64_t room)
+    void rewind() override { sent_ = 0; }
+
+    /// Writes the next piece of the PDU's burst.
+    int send(const Pdu& pdu, gr_complex* out, std::uint64_t room)
     {
         if (sent_ == 0)
-            begin_burst();
+            begin_burst(pdu);
         const std::uint64_t count = std::min(room, length_ - sent_);
         modulator_.render(static_cast<std::int64_t>(sent_ - settings_.pad_before), count, out);
         sent_ += count;
         if (sent_ == length_) {
             add_item_tag(0, nitems_written(0) + count - 1, pmt::intern("tx_eob"), pmt::PMT_T);
-            count_message(queue_.front().size(), queue_.front().size());
-            queue_.pop_front();
+            const std::uint64_t padding = length_ - settings_.pad_before - modulator_.size();
+            finish_pdu(nitems_written(0) + count - padding);
             sent_ = 0;
         }
         return count;
     }
 
-    void begin_burst()
+    void begin_burst(const Pdu& pdu)
     {
-        modulator_ = {queue_.front(), settings_.samples_per_symbol,
+        const ::nlc::modem::Payload payload(pdu.bytes.begin(), pdu.bytes.end());
+        modulator_ = {payload, settings_.samples_per_symbol,
                       settings_.amplitude / ::nlc::modem::peak_to_rms};
         const std::uint64_t needed = settings_.pad_before + modulator_.size() + settings_.pad_after;
         const std::uint64_t multiple = settings_.pad_multiple;
         length_ = (needed + multiple - 1) / multiple * multiple;
         add_item_tag(0, nitems_written(0), settings_.length_key, pmt::from_long(length_));
         add_item_tag(0, nitems_written(0), pmt::intern("tx_sob"), pmt::PMT_T);
+        if (const pmt::pmt_t time = tx_time_of(pdu))
+            add_item_tag(0, nitems_written(0), tx_time_key, time);
     }
 
     BurstSettings settings_;
-    std::deque<::nlc::modem::Payload> queue_;
     ::nlc::modem::Modulator modulator_;
     std::uint64_t length_ = 0;
     std::uint64_t sent_ = 0;

@@ -1,6 +1,6 @@
 #include "blocks/coders.h"
 
-#include "blocks/serving.h"
+#include "blocks/message_server.h"
 
 #include <nlc/text.h>
 
@@ -23,6 +23,7 @@ pmt::pmt_t with_coding(pmt::pmt_t metadata, const ::nlc::Model* model, std::size
 
 PduEncoder::PduEncoder(const std::string& model, ::nlc::FrameOptions options) : options_(options)
 {
+    ::nlc::require_valid(options);
     set_model(model);
 }
 
@@ -40,8 +41,8 @@ Pdu PduEncoder::convert(const Pdu& text) const
 }
 
 PduDecoder::PduDecoder(const std::string& model, ::nlc::FrameOptions options,
-                       const std::vector<std::string>& more_models)
-    : options_(options)
+                       const std::vector<std::string>& more_models, std::size_t max_text)
+    : options_(options), max_text_(max_text)
 {
     for (const std::string& name : more_models)
         more_models_.push_back(::nlc::load_model(name));
@@ -52,7 +53,8 @@ void PduDecoder::set_model(const std::string& model)
 {
     std::vector<::nlc::ModelPtr> models = more_models_;
     models.insert(models.begin(), ::nlc::load_model(model));
-    std::atomic_store(&decoder_, std::make_shared<const ::nlc::Decoder>(models, options_));
+    std::atomic_store(&decoder_,
+                      std::make_shared<const ::nlc::Decoder>(models, options_, max_text_));
 }
 
 Pdu PduDecoder::convert(const Pdu& frame) const

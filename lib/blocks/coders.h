@@ -22,12 +22,13 @@ private:
 class PduDecoder {
 public:
     PduDecoder(const std::string& model, ::nlc::FrameOptions options,
-               const std::vector<std::string>& more_models);
+               const std::vector<std::string>& more_models, std::size_t max_text);
     void set_model(const std::string& model);
     Pdu convert(const Pdu& frame) const;
 
 private:
     ::nlc::FrameOptions options_;
+    std::size_t max_text_;
     std::vector<::nlc::ModelPtr> more_models_;
     std::shared_ptr<const ::nlc::Decoder> decoder_;
 };

@@ -48,17 +48,42 @@ pmt::pmt_t content_of(const pmt::pmt_t& message)
     return pmt::is_pair(message) ? pmt::cdr(message) : message;
 }
 
+std::size_t vector_bytes(const pmt::pmt_t& value)
+{
+    std::size_t bytes = 0;
+    if (pmt::is_uniform_vector(value))
+        pmt::uniform_vector_elements(value, bytes);
+    return bytes;
+}
+
 } // namespace
+
+const pmt::pmt_t& done_notice()
+{
+    static const pmt::pmt_t notice = pmt::cons(pmt::intern("done"), pmt::from_long(1));
+    return notice;
+}
 
 Pdu unpack_pdu(const pmt::pmt_t& message)
 {
     auto bytes = bytes_of(content_of(message));
     if (!bytes)
         throw ::nlc::InputError("the message is not a PDU of bytes, a symbol, or a pair with one");
-    return {metadata_of(message), std::move(*bytes)};
+    pmt::pmt_t metadata = metadata_of(message);
+    if (pmt::is_symbol(pmt::dict_ref(metadata, cause_key, pmt::PMT_NIL)))
+        metadata = pmt::dict_delete(metadata, cause_key);
+    return {metadata, std::move(*bytes)};
 }
 
 pmt::pmt_t pack_pdu(const Pdu& pdu) { return pmt::cons(pdu.metadata, byte_vector(pdu.bytes)); }
+
+std::size_t bytes_held_by(const pmt::pmt_t& message)
+{
+    std::size_t bytes = vector_bytes(content_of(message));
+    for (pmt::pmt_t rest = metadata_of(message); pmt::is_pair(rest); rest = pmt::cdr(rest))
+        bytes += vector_bytes(pmt::cdar(rest));
+    return bytes;
+}
 
 void refuse(gr::block& block, counters& counted, const pmt::pmt_t& original,
             const std::string& cause)

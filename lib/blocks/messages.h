@@ -10,6 +10,10 @@ namespace gr::nlc {
 inline const pmt::pmt_t in_port = pmt::intern("in");
 inline const pmt::pmt_t out_port = pmt::intern("out");
 inline const pmt::pmt_t error_port = pmt::intern("error");
+inline const pmt::pmt_t system_port = pmt::intern("system");
+
+/// What a block that ends posts to the `system` port of its receivers.
+const pmt::pmt_t& done_notice();
 
 struct Pdu {
     /// Always a dictionary.
@@ -18,8 +22,12 @@ struct Pdu {
 };
 
 /// Takes a byte vector, a symbol, or a pair that ends in either. Throws InputError otherwise.
+/// The cause of an earlier refusal is left out, so that it does not follow a message once served.
 Pdu unpack_pdu(const pmt::pmt_t& message);
 pmt::pmt_t pack_pdu(const Pdu& pdu);
+
+/// The bytes in the vectors of its content and metadata.
+std::size_t bytes_held_by(const pmt::pmt_t& message);
 
 /// Counts an error, and publishes `original` at `error` with the cause in its metadata.
 /// The cause becomes a symbol, which is never freed: it must not quote the message or its size.

@@ -1,5 +1,7 @@
 #include "blocks/packets.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <nlc/error.h>
 
 #include <algorithm>
@@ -12,6 +14,24 @@ constexpr const char* cut_short = "the packet is cut short by the next length ta
 constexpr const char* too_long = "the packet is longer than any message or frame may be";
 
 } // namespace
+
+void require_bytes_to_tag(::nlc::ByteView bytes)
+{
+    if (bytes.empty())
+        throw ::nlc::InputError("the message is empty, and a tagged stream has no empty packets");
+}
+
+StreamInput stream_input_of(const gr::block& block)
+{
+    const gr::block_detail_sptr run = block.detail();
+    if (!run || run->ninputs() == 0)
+        return {};
+    const gr::buffer_reader_sptr reader = run->input(0);
+    if (!reader)
+        return {};
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return {reader->items_available(), reader->done()};
+}
 
 tag_t tag_at(std::uint64_t offset, const pmt::pmt_t& key, const pmt::pmt_t& value)
 {
@@ -35,6 +55,13 @@ void PacketGatherer::give_up(const char* fault)
         current_.fault = too_long_ ? too_long : fault;
         finished_.push_back(std::exchange(current_, {}));
     }
+}
+
+void PacketGatherer::abandon(const char* fault)
+{
+    give_up(fault);
+    missing_ = 0;
+    too_long_ = false;
 }
 
 void PacketGatherer::start_packet(const pmt::pmt_t& length)
@@ -96,8 +123,7 @@ std::optional<Packet> PacketGatherer::next()
 
 void PacketSender::push(Packet packet)
 {
-    if (packet.bytes.empty())
-        throw ::nlc::InputError("the message is empty, and a tagged stream has no empty packets");
+    require_bytes_to_tag(packet.bytes);
     const auto length = pmt::from_long(static_cast<long>(packet.bytes.size()));
     packet.tags.insert(packet.tags.begin(), tag_at(0, length_key_, length));
     queue_.push_back(std::move(packet));

@@ -2,7 +2,7 @@
 #include <gnuradio/nlc/encoder.h>
 
 #include "blocks/coders.h"
-#include "blocks/serving.h"
+#include "blocks/message_server.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -10,41 +10,45 @@ namespace gr::nlc {
 namespace {
 
 template <typename Interface, typename Coder>
-class pdu_block final : public Interface {
+class pdu_block final : public Interface, public message_server {
 public:
     pdu_block(const char* name, Coder coder, std::size_t max_backlog)
         : gr::block(name, io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          coder_(std::move(coder))
+          message_server(*this, max_backlog), coder_(std::move(coder))
     {
-        this->message_port_register_out(out_port);
-        serve_messages(*this, *this, max_backlog, [this](const pmt::pmt_t& message, Inbox&) {
-            const Pdu taken = unpack_pdu(message);
-            const Pdu given = coder_.convert(taken);
-            this->count_message(taken.bytes.size(), given.bytes.size());
-            this->message_port_pub(out_port, pack_pdu(given));
-        });
+        message_port_register_out(out_port);
     }
 
     void set_model(const std::string& model) override { coder_.set_model(model); }
 
 private:
+    void serve(const pmt::pmt_t& message) override
+    {
+        const Pdu taken = unpack_pdu(message);
+        const Pdu given = coder_.convert(taken);
+        this->count_message(taken.bytes.size(), given.bytes.size());
+        message_port_pub(out_port, pack_pdu(given));
+    }
+
     Coder coder_;
 };
 
 } // namespace
 
 encoder::sptr encoder::make(const std::string& model, bool check, bool bare,
-                            std::size_t max_backlog)
+                            std::size_t max_backlog, bool seal, bool armor)
 {
     return gnuradio::make_block_sptr<pdu_block<encoder, PduEncoder>>(
-        "nlc_encoder", PduEncoder(model, {check, bare}), max_backlog);
+        "nlc_encoder", PduEncoder(model, {check, bare, seal, armor}), max_backlog);
 }
 
 decoder::sptr decoder::make(const std::string& model, bool check, bool bare,
-                            std::size_t max_backlog, const std::vector<std::string>& more_models)
+                            std::size_t max_backlog, const std::vector<std::string>& more_models,
+                            bool seal, bool armor, std::size_t max_text)
 {
     return gnuradio::make_block_sptr<pdu_block<decoder, PduDecoder>>(
-        "nlc_decoder", PduDecoder(model, {check, bare}, more_models), max_backlog);
+        "nlc_decoder", PduDecoder(model, {check, bare, seal, armor}, more_models, max_text),
+        max_backlog);
 }
 
 } // namespace gr::nlc

@@ -4,8 +4,6 @@
 #include "blocks/coders.h"
 #include "blocks/packets.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <nlc/error.h>
 
@@ -40,13 +38,37 @@ public:
 
     void set_model(const std::string& model) override { coder_.set_model(model); }
 
-    void forecast(int, gr_vector_int& required) override { required[0] = sender_.waiting() == 0; }
+    /// Precedes every start, `unlock()` too, and each empties GNU Radio's buffers.
+    bool check_topology(int, int) override
+    {
+        last_run_ = this->detail();
+        input_was_lost_ = stream_input_of(*this).bytes > 0;
+        return true;
+    }
+
+    bool start() override
+    {
+        sender_.rewind();
+        const bool is_unlock = last_run_.lock() == this->detail();
+        if (input_was_lost_ || !is_unlock)
+            abandon_packet("the flowgraph stopped before the packet was whole");
+        return true;
+    }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        // Half a packet must be refused while the blocks at `error` still run.
+        const bool has_rest = gatherer_.is_within_packet() && stream_input_of(*this).ended;
+        required[0] = sender_.waiting() == 0 && !has_rest;
+    }
 
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        if (sender_.waiting() == 0)
+        if (sender_.waiting() == 0 && available[0] > 0)
             gather({static_cast<const char*>(inputs[0]), static_cast<std::size_t>(available[0])});
+        else if (const StreamInput input = stream_input_of(*this); input.ended && input.bytes == 0)
+            abandon_packet("the stream ended before the packet did");
         std::vector<tag_t> tags;
         const int sent =
             sender_.send(static_cast<char*>(outputs[0]), room, this->nitems_written(0), tags);
@@ -55,17 +77,13 @@ public:
         return sent;
     }
 
-    bool stop() override
+private:
+    void abandon_packet(const char* fault)
     {
-        // lock() stops blocks too, and then the rest of the packet is still to come.
-        if (this->detail() && this->detail()->input(0)->done()) {
-            gatherer_.give_up("the stream ended before the packet did");
-            serve_gathered();
-        }
-        return true;
+        gatherer_.abandon(fault);
+        serve_gathered();
     }
 
-private:
     void gather(::nlc::ByteView input)
     {
         const std::uint64_t offset = this->nitems_read(0);
@@ -98,23 +116,27 @@ private:
     Coder coder_;
     PacketGatherer gatherer_;
     PacketSender sender_;
+    std::weak_ptr<gr::block_detail> last_run_;
+    bool input_was_lost_ = false;
 };
 
 } // namespace
 
 tagged_encoder::sptr tagged_encoder::make(const std::string& model, bool check, bool bare,
-                                          const std::string& length_tag_key)
+                                          const std::string& length_tag_key, bool seal, bool armor)
 {
     return gnuradio::make_block_sptr<tagged_block<tagged_encoder, PduEncoder>>(
-        "nlc_tagged_encoder", PduEncoder(model, {check, bare}), length_key_of(length_tag_key));
+        "nlc_tagged_encoder", PduEncoder(model, {check, bare, seal, armor}),
+        length_key_of(length_tag_key));
 }
 
 tagged_decoder::sptr tagged_decoder::make(const std::string& model, bool check, bool bare,
                                           const std::string& length_tag_key,
-                                          const std::vector<std::string>& more_models)
+                                          const std::vector<std::string>& more_models, bool seal,
+                                          bool armor, std::size_t max_text)
 {
     return gnuradio::make_block_sptr<tagged_block<tagged_decoder, PduDecoder>>(
-        "nlc_tagged_decoder", PduDecoder(model, {check, bare}, more_models),
+        "nlc_tagged_decoder", PduDecoder(model, {check, bare, seal, armor}, more_models, max_text),
         length_key_of(length_tag_key));
 }
 

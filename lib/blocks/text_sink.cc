@@ -1,6 +1,6 @@
 #include <gnuradio/nlc/text_sink.h>
 
-#include "blocks/serving.h"
+#include "blocks/message_server.h"
 
 #include <fmt/core.h>
 #include <gnuradio/io_signature.h>
@@ -14,23 +14,22 @@
 namespace gr::nlc {
 namespace {
 
-class text_sink_impl final : public text_sink {
+class text_sink_impl final : public text_sink, public message_server {
 public:
     text_sink_impl(const std::string& path, std::string prefix)
         : gr::block("nlc_text_sink", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          output_(path.empty() ? std::cout : file_), prefix_(std::move(prefix))
+          message_server(*this, default_max_backlog), output_(path.empty() ? std::cout : file_),
+          prefix_(std::move(prefix))
     {
         if (!path.empty())
             file_.open(path, std::ios::app);
         if (!path.empty() && !file_)
             throw ::nlc::InputError(
                 fmt::format("cannot write {}: {}", ::nlc::printable(path), std::strerror(errno)));
-        serve_messages(*this, *this, default_max_backlog,
-                       [this](const pmt::pmt_t& message, Inbox&) { show(message); });
     }
 
 private:
-    void show(const pmt::pmt_t& message)
+    void serve(const pmt::pmt_t& message) override
     {
         const std::string cause = cause_of(message);
         const std::string text = cause.empty() ? unpack_pdu(message).bytes : "error: " + cause;

@@ -3,7 +3,7 @@
 import pmt
 from gnuradio import blocks, digital, filter, gr, pdu
 
-from .nlc_python import pdu_to_stream
+from .nlc_python import _sample_guard, pdu_to_stream
 
 LENGTH_KEY = "packet_len"
 # The stock header holds the length of the payload and its CRC in 12 bits.
@@ -66,6 +66,7 @@ class gmsk_rx(gr.hier_block2):
         to_pdu = pdu.tagged_stream_to_pdu(gr.types.byte_t, LENGTH_KEY)
         self.connect(
             self,
+            _sample_guard(),
             filter.fir_filter_ccf(1, taps),
             digital.gmsk_demod(samples_per_symbol, gain_mu=0.175),
             packets,

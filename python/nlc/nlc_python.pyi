@@ -17,7 +17,13 @@ class _CodingBlock(_CountedBlock):
 
 class encoder(_CodingBlock):
     def __init__(
-        self, model: _Name = "", check: bool = False, bare: bool = False, max_backlog: int = 100000
+        self,
+        model: _Name = "",
+        check: bool = False,
+        bare: bool = False,
+        max_backlog: int = 100000,
+        seal: bool = False,
+        armor: bool = False,
     ) -> None: ...
 
 class decoder(_CodingBlock):
@@ -28,6 +34,9 @@ class decoder(_CodingBlock):
         bare: bool = False,
         max_backlog: int = 100000,
         more_models: Sequence[_Name] = (),
+        seal: bool = False,
+        armor: bool = False,
+        max_text: int = 65536,
     ) -> None: ...
 
 class tagged_encoder(_CodingBlock):
@@ -37,6 +46,8 @@ class tagged_encoder(_CodingBlock):
         check: bool = False,
         bare: bool = False,
         length_tag_key: str = "packet_len",
+        seal: bool = False,
+        armor: bool = False,
     ) -> None: ...
 
 class tagged_decoder(_CodingBlock):
@@ -47,7 +58,16 @@ class tagged_decoder(_CodingBlock):
         bare: bool = False,
         length_tag_key: str = "packet_len",
         more_models: Sequence[_Name] = (),
+        seal: bool = False,
+        armor: bool = False,
+        max_text: int = 65536,
     ) -> None: ...
+
+class frame_cutter(_CountedBlock):
+    def __init__(self, models: Sequence[_Name] = (), max_backlog: int = 100000) -> None: ...
+
+class _sample_guard(gr.sync_block):
+    def __init__(self) -> None: ...
 
 class text_source(_CountedBlock):
     def __init__(self, path: _Name, interval: float = 0.0, repeat: bool = False) -> None: ...

@@ -36,6 +36,20 @@ BOOST_AUTO_TEST_CASE(counted_messages_come_before_those_still_at_the_port)
     BOOST_TEST(!inbox.take());
 }
 
+BOOST_AUTO_TEST_CASE(bytes_are_counted_in_content_and_metadata_and_given_back)
+{
+    const pmt::pmt_t metadata =
+        pmt::dict_add(pmt::make_dict(), pmt::intern("samples"), pmt::make_f32vector(100, 0));
+    const pmt::pmt_t message = pmt::cons(metadata, pmt::make_u8vector(600, 0));
+    gr::nlc::Inbox inbox(
+        {[] { return std::size_t{3}; },
+         [message, left = 3]() mutable { return left-- > 0 ? message : nullptr; }});
+    BOOST_TEST(inbox.holds_more_bytes_than(2999));
+    BOOST_TEST(!inbox.holds_more_bytes_than(3000));
+    inbox.take();
+    BOOST_TEST(!inbox.holds_more_bytes_than(2000));
+}
+
 BOOST_AUTO_TEST_CASE(a_short_backlog_stays_at_the_port)
 {
     auto inbox = inbox_of(3, 3);

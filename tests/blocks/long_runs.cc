@@ -88,6 +88,29 @@ BOOST_AUTO_TEST_CASE(stopping_does_not_wait_for_a_slow_message_or_the_queue)
     BOOST_TEST(encoder->nmsgs(pmt::intern("in")) == 2u);
 }
 
+BOOST_AUTO_TEST_CASE(a_backlog_that_has_left_the_port_outlasts_stops_in_order)
+{
+    const Scratch scratch;
+    const auto encoder = gr::nlc::encoder::make("web15");
+    const auto decoder = gr::nlc::decoder::make("web15");
+    const auto flowgraph = gr::make_top_block("backlog");
+    flowgraph->msg_connect(encoder, "out", decoder, "in");
+    flowgraph->msg_connect(decoder, "out", gr::nlc::text_sink::make(scratch.path("out")), "in");
+    std::string lines;
+    for (int number = 0; number < 20'000; ++number) {
+        post(encoder, std::to_string(number));
+        lines += std::to_string(number) + '\n';
+    }
+    flowgraph->start();
+    wait_until([&] { return encoder->messages() > 0; });
+    flowgraph->stop();
+    flowgraph->wait();
+    BOOST_TEST(encoder->nmsgs(pmt::intern("in")) == 0u);
+    encoder->_post(pmt::intern("system"), pmt::cons(pmt::intern("done"), pmt::from_long(1)));
+    flowgraph->run();
+    BOOST_TEST((read_file(scratch.path("out"), lines.size()) == lines));
+}
+
 BOOST_AUTO_TEST_CASE(models_change_while_messages_flow)
 {
     const auto source =

@@ -15,7 +15,7 @@ public:
     using sptr = std::shared_ptr<archive_sink>;
 
     /// \param path the archive; made if there is none. Throws if it has another writer.
-    /// \param max_backlog with more messages than this waiting, some are refused
+    /// \param max_backlog with more messages than this waiting, the oldest go to `error`
     static sptr make(const std::string& path, std::size_t max_backlog = default_max_backlog);
 };
 

@@ -6,7 +6,8 @@
 namespace gr::nlc {
 
 /// Each PDU of 1 to 4096 bytes at `in` becomes a burst of complex samples. Its first sample has
-/// a length tag and `tx_sob`, and its last has `tx_eob`. What cannot be sent leaves by `error`.
+/// a length tag and `tx_sob`, and its last has `tx_eob`. A `tx_time` in the metadata becomes a
+/// tag on the first sample. What cannot be sent leaves by `error`.
 class NLC_API burst_tx : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<burst_tx>;
@@ -19,7 +20,7 @@ public:
     /// \param pad_multiple more zeros follow until the length is a multiple of this
     /// \param continuous send untagged zeros between bursts, for a simulated channel
     /// \param length_tag_key the tag that holds a burst's length, padding included
-    /// \param max_backlog how many PDUs may wait for their turn
+    /// \param max_backlog with more PDUs than this waiting, the oldest go to `error`
     static sptr make(double samp_rate, double symbol_rate = 9600, float amplitude = 0.8f,
                      unsigned pad_before = 0, unsigned pad_after = 0, unsigned pad_multiple = 1,
                      bool continuous = false, const std::string& length_tag_key = "packet_len",

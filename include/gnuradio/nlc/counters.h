@@ -8,6 +8,7 @@
 namespace gr::nlc {
 
 /// How many messages may wait at a block's input before it refuses some, unless told otherwise.
+/// Together they may hold 64 MiB, or 512 bytes for each that may wait if that is more.
 inline constexpr std::size_t default_max_backlog = 100'000;
 
 /// Every message that a block takes is counted once: as served, or as an error.

@@ -2,6 +2,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/nlc/counters.h>
+#include <nlc/message.h>
 
 namespace gr::nlc {
 
@@ -15,9 +16,13 @@ public:
     /// \param bare frames have no tag; set on both ends
     /// \param max_backlog with more messages than this waiting, the oldest go to `error`
     /// \param more_models further models of your own
+    /// \param seal take sealed frames only
+    /// \param armor frames are printable ASCII; set on both ends
+    /// \param max_text a frame is refused as soon as its text passes this many bytes
     static sptr make(const std::string& model = "", bool check = false, bool bare = false,
                      std::size_t max_backlog = default_max_backlog,
-                     const std::vector<std::string>& more_models = {});
+                     const std::vector<std::string>& more_models = {}, bool seal = false,
+                     bool armor = false, std::size_t max_text = ::nlc::max_message_bytes);
 
     /// Safe while running. If it throws, the model stays as it was.
     virtual void set_model(const std::string& model) = 0;

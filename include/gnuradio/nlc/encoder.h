@@ -15,8 +15,11 @@ public:
     /// \param check append a CRC-16; set on both ends
     /// \param bare leave the tag out; set on both ends
     /// \param max_backlog with more messages than this waiting, the oldest go to `error`
+    /// \param seal give frames their length and a check, in place of `check`; any decoder reads
+    /// them \param armor frames are printable ASCII; set on both ends
     static sptr make(const std::string& model = "", bool check = false, bool bare = false,
-                     std::size_t max_backlog = default_max_backlog);
+                     std::size_t max_backlog = default_max_backlog, bool seal = false,
+                     bool armor = false);
 
     /// Safe while running. If it throws, the model stays as it was.
     virtual void set_model(const std::string& model) = 0;

@@ -14,7 +14,7 @@ public:
 
     /// \param length_tag_key the tag that starts a packet and holds its length
     /// \param max_bytes the longest packet that the blocks downstream can take; 0 for any
-    /// \param max_backlog how many packets may wait for the stream
+    /// \param max_backlog with more PDUs than this waiting, the oldest go to `error`
     static sptr make(const std::string& length_tag_key = "packet_len", std::size_t max_bytes = 0,
                      std::size_t max_backlog = default_max_backlog);
 };

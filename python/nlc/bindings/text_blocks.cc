@@ -3,7 +3,9 @@
 #include <gnuradio/nlc/archive_sink.h>
 #include <gnuradio/nlc/decoder.h>
 #include <gnuradio/nlc/encoder.h>
+#include <gnuradio/nlc/frame_cutter.h>
 #include <gnuradio/nlc/pdu_to_stream.h>
+#include <gnuradio/nlc/sample_guard.h>
 #include <gnuradio/nlc/tagged_decoder.h>
 #include <gnuradio/nlc/tagged_encoder.h>
 #include <gnuradio/nlc/text_sink.h>
@@ -34,29 +36,44 @@ void bind_text_blocks(py::module_& module)
     const auto max_backlog = "max_backlog"_a = default_max_backlog;
     const auto length_tag_key = "length_tag_key"_a = "packet_len";
     const auto more_models = "more_models"_a = py::tuple();
+    const auto seal = "seal"_a = false;
+    const auto armor = "armor"_a = false;
+    const auto max_text = "max_text"_a = ::nlc::max_message_bytes;
 
     bind_coding_block<encoder>(module, "encoder", "Text PDUs to NLC frames.")
-        .def(py::init([](const Name& name, bool checked, bool untagged, std::size_t backlog) {
-                 return encoder::make(name, checked, untagged, backlog);
+        .def(py::init([](const Name& name, bool checked, bool untagged, std::size_t backlog,
+                         bool sealed, bool armored) {
+                 return encoder::make(name, checked, untagged, backlog, sealed, armored);
              }),
-             model, check, bare, max_backlog);
+             model, check, bare, max_backlog, seal, armor);
     bind_coding_block<decoder>(module, "decoder", "NLC frames to text PDUs.")
         .def(py::init([](const Name& name, bool checked, bool untagged, std::size_t backlog,
-                         const Names& more) {
-                 return decoder::make(name, checked, untagged, backlog, texts_of(more));
+                         const Names& more, bool sealed, bool armored, std::size_t limit) {
+                 return decoder::make(name, checked, untagged, backlog, texts_of(more), sealed,
+                                      armored, limit);
              }),
-             model, check, bare, max_backlog, more_models);
+             model, check, bare, max_backlog, more_models, seal, armor, max_text);
     bind_coding_block<tagged_encoder>(module, "tagged_encoder", "Tagged text to NLC frames.")
-        .def(py::init([](const Name& name, bool checked, bool untagged, const std::string& key) {
-                 return tagged_encoder::make(name, checked, untagged, key);
+        .def(py::init([](const Name& name, bool checked, bool untagged, const std::string& key,
+                         bool sealed, bool armored) {
+                 return tagged_encoder::make(name, checked, untagged, key, sealed, armored);
              }),
-             model, check, bare, length_tag_key);
+             model, check, bare, length_tag_key, seal, armor);
     bind_coding_block<tagged_decoder>(module, "tagged_decoder", "Tagged NLC frames to text.")
         .def(py::init([](const Name& name, bool checked, bool untagged, const std::string& key,
-                         const Names& more) {
-                 return tagged_decoder::make(name, checked, untagged, key, texts_of(more));
+                         const Names& more, bool sealed, bool armored, std::size_t limit) {
+                 return tagged_decoder::make(name, checked, untagged, key, texts_of(more), sealed,
+                                             armored, limit);
              }),
-             model, check, bare, length_tag_key, more_models);
+             model, check, bare, length_tag_key, more_models, seal, armor, max_text);
+    bind_counted_block<frame_cutter>(module, "frame_cutter", "Sealed frames from a byte stream.")
+        .def(py::init([](const Names& models, std::size_t backlog) {
+                 return frame_cutter::make(texts_of(models), backlog);
+             }),
+             "models"_a = py::tuple(), max_backlog);
+    py::class_<sample_guard, gr::sync_block, gr::block, gr::basic_block, sample_guard::sptr>(
+        module, "_sample_guard", "Zero in place of each sample that is not finite.")
+        .def(py::init(&sample_guard::make));
     bind_counted_block<text_source>(module, "text_source", "The lines of a text file, as PDUs.")
         .def(py::init([](const Name& path, double interval, bool repeat) {
                  return text_source::make(path, interval, repeat);

@@ -1,16 +1,15 @@
 import itertools
 import random
 
+import numpy as np
 import pmt
 import pytest
+from block_helpers import pdu, run_to_end
 from gnuradio import blocks, gr, nlc
+from link_helpers import post
 
 IN = pmt.intern("in")
 TEXT = b"The road to the village is closed."
-
-
-def pdu(content, **metadata):
-    return pmt.cons(pmt.to_pmt(metadata), pmt.init_u8vector(len(content), list(content)))
 
 
 def stored(sink):
@@ -139,3 +138,35 @@ def test_the_source_reports_an_unreadable_line_and_the_sink_escapes(tmp_path):
     assert second.startswith("> error: ") and "line 3" in second
     with pytest.raises(nlc.InputError, match="No such file"):
         nlc.text_source(tmp_path / "absent")
+
+
+def test_a_message_that_is_served_loses_an_earlier_error_and_no_other_key(through, tmp_path):
+    flowgraph, first, second = gr.top_block(), nlc.decoder(check=True), nlc.decoder()
+    flowgraph.msg_connect(first, "error", second, "in")
+    flowgraph.msg_connect(second, "out", nlc.text_sink(tmp_path / "out"), "in")
+    post(first, [nlc.encode(TEXT, "web15")])
+    run_to_end(flowgraph)
+    assert (tmp_path / "out").read_bytes() == TEXT + b"\n"
+
+    out, _ = through([nlc.encoder("web15")], [pdu(TEXT, error="old", id=1), pdu(TEXT, error=0.5)])
+    assert [(m.get("error"), m.get("id")) for m in metadata(out)] == [(None, 1), (0.5, None)]
+
+    flowgraph, packets, sink = gr.top_block(), nlc.pdu_to_stream(), blocks.vector_sink_b()
+    flowgraph.connect(packets, sink)
+    post(packets, [pdu(TEXT, error="old", id=1)])
+    run_to_end(flowgraph)
+    assert sorted(str(tag.key) for tag in sink.tags()) == ["id", "packet_len"]
+
+
+@pytest.mark.parametrize("wild", [np.inf, -np.inf * 1j, np.nan, 3e38 + 3e38j])
+def test_gmsk_rx_hears_on_after_wild_samples(wild):
+    flowgraph, sender, air = gr.top_block(), nlc.gmsk_tx(), blocks.vector_sink_c()
+    flowgraph.connect(sender, air)
+    post(sender.packets, [TEXT] * 3)
+    run_to_end(flowgraph)
+    samples = air.data() + [wild] * 3 + air.data()
+    flowgraph, receiver, sink = gr.top_block(), nlc.gmsk_rx(), nlc.text_sink("/dev/null")
+    flowgraph.connect(blocks.vector_source_c(samples), receiver)
+    flowgraph.msg_connect(receiver, "out", sink, "in")
+    run_to_end(flowgraph)
+    assert sink.messages() >= 5
