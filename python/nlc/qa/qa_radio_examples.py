@@ -7,7 +7,7 @@ import subprocess
 import pmt
 import pytest
 from gnuradio import nlc, qtgui  # noqa: F401 (qtgui is slow to import in each child)
-from link_helpers import heard_on, station_on
+from link_helpers import heard_on, pdu, post, station_on
 from PyQt5 import Qt
 
 FREQUENCY = 433.92e6
@@ -101,6 +101,15 @@ def test_only_what_is_typed_leaves_on_frequency_at_the_lowest_gain(
     image = 2 * radio.oscillator - FREQUENCY
     assert 433.05e6 < image < 434.79e6 and abs(radio.oscillator - FREQUENCY) > 30e3
     assert f"image at {image / 1e6:.3f} MHz, inside" in capfd.readouterr().out
+
+
+@in_own_process
+def test_the_time_of_a_message_reaches_the_usrp(air, load, wait_until):
+    flowgraph = build(load, "usrp_tx")
+    timed = pmt.cons(pmt.to_pmt({"tx_time": 12.25}), pmt.cdr(pdu(TEXT)))
+    post(flowgraph.encoder, [b"At once.", timed], then_end=False)
+    run_until(flowgraph, lambda: flowgraph.radio.burst_times, wait_until)
+    assert flowgraph.radio.burst_times == [(12, 0.25)]
 
 
 @pytest.mark.parametrize(

@@ -213,9 +213,16 @@ class UsrpSink(UhdSettings, Sink):
         air.require(length_key, "without a length tag, an idle sink underflows")
         self.length_key = pmt.intern(length_key)
         self.taken = self.burst_end = 0
+        self.burst_times = []
 
     def work(self, inputs, outputs):
-        for tag in self.get_tags_in_window(0, 0, len(inputs[0]), self.length_key):
+        lengths = self.get_tags_in_window(0, 0, len(inputs[0]), self.length_key)
+        for tag in self.get_tags_in_window(0, 0, len(inputs[0]), pmt.intern("tx_time")):
+            at_start = any(length.offset == tag.offset for length in lengths)
+            self.air.require(at_start, "a time must be on a burst's first sample")
+            self.air.require(pmt.is_tuple(tag.value), "a time is seconds and a fraction")
+            self.burst_times.append(pmt.to_python(tag.value))
+        for tag in lengths:
             start = self.taken + tag.offset - self.nitems_read(0)
             self.air.require(start == self.burst_end, "a burst must start where the last one ended")
             self.burst_end = start + pmt.to_long(tag.value)
