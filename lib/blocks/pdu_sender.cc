@@ -6,11 +6,22 @@
 #include <algorithm>
 
 namespace gr::nlc {
+namespace {
+
+bool readers_have_ended(gr::buffer& buffer)
+{
+    for (std::size_t reader = 0; reader < buffer.nreaders(); ++reader)
+        if (!has_ended(buffer.reader(reader)->link()))
+            return false;
+    return true;
+}
+
+} // namespace
 
 bool pdu_sender::check_topology(int inputs, int outputs)
 {
     // The last run's threads have ended, and its buffers are still there.
-    if (detail() && !detail()->done()) {
+    if (detail() && !readers_have_ended(*detail()->output(0))) {
         forget_what_was_read();
         to_write_.insert(to_write_.begin(), written_.begin(), written_.end());
     }

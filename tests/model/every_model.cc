@@ -8,6 +8,7 @@
 
 #include <boost/test/data/test_case.hpp>
 
+#include <map>
 #include <set>
 
 namespace nlc::test {
@@ -95,21 +96,40 @@ BOOST_DATA_TEST_CASE(the_awkward_messages_come_back, every_model(), path)
             check_round_trip(model, read_file(file.path(), max_message_bytes));
 }
 
-BOOST_DATA_TEST_CASE(bad_frames_decode_or_fail_and_do_nothing_else, every_model(), path)
+BOOST_DATA_TEST_CASE(no_part_of_a_payload_passes_for_the_whole, every_model(), path)
 {
     const ModelPtr model = load_model(path);
     const Decoder decoder({model}, bare_frames);
     const Bytes payload = encode(*model, plain_sentence, bare_frames);
-    std::mt19937 random(6);
-    int refused = 0;
-    for (std::size_t size = 0; size < payload.size(); ++size)
-        refused += is_refused(decoder, payload.substr(0, size));
+    for (std::size_t size = 0; size < payload.size(); ++size) {
+        const Bytes part = payload.substr(0, size);
+        BOOST_TEST((is_refused(decoder, part) || decoder.decode(part).text != plain_sentence));
+    }
+}
+
+BOOST_DATA_TEST_CASE(each_model_refuses_its_own_share_of_bad_frames, every_model(), path)
+{
+    // Which payloads are valid is part of a model's format, so these counts are exact: a check
+    // that a codec loses lowers one, and a check that is too strict raises it.
+    const std::map<std::string, int> refusals{
+        {"english", 92}, {"nybble", 157}, {"user-indexed", 154}, {"user-predictive", 145},
+        {"varbyte", 56}, {"web15", 148},  {"wordcode", 19}};
+    const ModelPtr model = load_model(path);
+    const Decoder decoder({model}, bare_frames);
+    std::vector<Bytes> frames;
     for (const std::size_t size : {1, 2, 9, 100})
         for (const char byte : {'\x00', '\xFF'})
-            refused += is_refused(decoder, Bytes(size, byte));
+            frames.emplace_back(size, byte);
+    std::mt19937 random(6);
     for (int trial = 0; trial < 150; ++trial)
-        refused += is_refused(decoder, random_bytes(random, random() % 40));
-    BOOST_TEST(refused > 0);
+        frames.push_back(random_bytes(random, random() % 40));
+
+    int refused = 0;
+    for (const Bytes& frame : frames)
+        refused += is_refused(decoder, frame);
+    BOOST_TEST_REQUIRE(refusals.count(model->name()) == 1U,
+                       model->name() << " refuses " << refused << "; add that to the table");
+    BOOST_TEST(refused == refusals.at(model->name()));
 }
 
 BOOST_DATA_TEST_CASE(a_decoder_takes_text_up_to_its_limit_and_no_more, every_model(), path)

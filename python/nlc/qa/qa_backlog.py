@@ -105,6 +105,23 @@ def test_a_restart_sends_again_whole_what_the_link_had_not_taken(
     assert tags_of(sink)[-len(lengths) :] == lengths and sender.messages() == 5
 
 
+@each_sender
+def test_a_sender_that_has_ended_sends_again_only_what_was_not_read(
+    wait_until, make, kind, make_sink
+):
+    flowgraph, sender, valve, sink = gr.top_block(), make(), Valve(kind), make_sink()
+    flowgraph.connect(sender, valve, sink)
+    post(sender, [b"short"])
+    flowgraph.start()
+    wait_until(lambda: sender.messages() == 1)
+    halt(flowgraph)
+    valve.allow(10**9)
+    for _ in range(2):
+        post(sender, [])
+        run_to_end(flowgraph)
+    assert [size for _, key, size in tags_of(sink) if key == "packet_len"] == [len(sink.data())]
+
+
 def test_a_tagged_block_neither_joins_nor_sends_halves_over_a_restart(wait_until):
     text = np.random.default_rng(1).bytes(60_000)
     sender, coder, sink = nlc.pdu_to_stream(), nlc.tagged_encoder("web15"), blocks.vector_sink_b()
