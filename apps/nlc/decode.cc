@@ -8,6 +8,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace nlc::command {
 namespace {
 
@@ -26,10 +28,11 @@ std::string shown_text(const Decoder& decoder, ByteView frame)
 void decode_lines(const Decoder& decoder, const DecodeOptions& options)
 {
     constexpr std::size_t characters_per_byte = sizeof "0x00, ";
-    // Only a bare frame can be empty.
-    LineReader reader(options.file, characters_per_byte * max_frame_bytes,
-                      options.frame.bare && !options.frame.check);
-    convert_lines(reader, [&](std::string_view line) {
+    const bool frames_may_be_empty = options.frame.bare && !options.frame.check;
+    LineReader reader(options.file, characters_per_byte * max_frame_bytes, frames_may_be_empty);
+    convert_lines(reader, [&](std::string_view line) -> std::optional<std::string> {
+        if (!frames_may_be_empty && line.find_first_not_of(" \t") == std::string_view::npos)
+            return std::nullopt;
         return shown_text(decoder, options.frame.armor ? Bytes(line) : from_hex(line));
     });
 }

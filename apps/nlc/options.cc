@@ -26,7 +26,7 @@ void add_coding_options(CLI::App& command, CodingOptions& options, const std::st
     command.add_option("FILE", options.file, "The input (default: standard input)");
 }
 
-void convert_lines(LineReader& reader, const std::function<std::string(std::string_view)>& convert)
+void convert_lines(LineReader& reader, const LineConverter& convert)
 {
     bool failed = false;
     for (;;) {
@@ -34,7 +34,8 @@ void convert_lines(LineReader& reader, const std::function<std::string(std::stri
         try {
             if (!(line = reader.next()))
                 break;
-            write_output(convert(*line) + '\n');
+            if (const std::optional<std::string> converted = convert(*line))
+                write_output(*converted + '\n');
         } catch (const Error& error) {
             complain((line ? reader.position() + ": " : "") + error.what());
             failed = true;

@@ -18,8 +18,11 @@ struct CodingOptions {
 
 void add_coding_options(CLI::App& command, CodingOptions& options, const std::string& seal_help);
 
+/// The line to print for a line that was read, if any.
+using LineConverter = std::function<std::optional<std::string>(std::string_view)>;
+
 /// Prints `convert` of each line at once. A line that fails is reported and the rest are served;
 /// the command then ends with a failure.
-void convert_lines(LineReader& reader, const std::function<std::string(std::string_view)>& convert);
+void convert_lines(LineReader& reader, const LineConverter& convert);
 
 } // namespace nlc::command

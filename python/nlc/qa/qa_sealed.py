@@ -62,6 +62,7 @@ def test_the_command_seals_and_armors_lines(command):
     armor = command("encode", "--lines", "--seal", "--armor", stdin=lines).stdout
     assert re.fullmatch(rb"([A-Za-z0-9+/]+\n){5}", armor)
     assert command("decode", "--lines", "--seal", "--armor", stdin=armor).stdout == lines
+    assert command("decode", "--lines", "--armor", stdin=b" \t\n" + armor).stdout == lines
     assert b"only" in command("decode", "--seal", stdin=nlc.encode("ok"), status=1).stderr
     assert b"limit of 99" in command("decode", "--max-text", 99, stdin=SLOW_FRAME, status=1).stderr
     for wrong in ["--seal", "--bare"], ["--stream", "--armor"], ["--max-text", "-1"]:
