@@ -80,7 +80,7 @@ Ending::State port_block::ending()
 
 pmt::pmt_t port_block::take()
 {
-    const pmt::pmt_t message = inbox_.take();
+    pmt::pmt_t message = inbox_.take();
     taken_ += message != nullptr;
     show_load(message ? 1 : 0);
     return message;
