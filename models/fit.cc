@@ -60,9 +60,9 @@ Bytes fit_gate(const Predictor& predictor, const std::vector<TrainingText>& text
         const auto count = static_cast<std::size_t>(part * static_cast<double>(held_back(text)));
         for (std::size_t i = 0; i < count; ++i) {
             const std::string& line = text.lines[text.lines.size() - 1 - i];
-            trainer.observe(predictor, line);
+            trainer.observe(predictor, render(predictor, line));
             if (i % lines_per_disguise == 0)
-                trainer.observe(predictor, disguise(line, random));
+                trainer.observe(predictor, render(predictor, disguise(line, random)));
         }
     }
     fmt::print(stderr, "fitting the gate on {} pieces\n", trainer.samples());

@@ -63,7 +63,8 @@ void reject_other_codecs_options(const CLI::App& command, const std::string& cod
 {
     for (const CLI::Option* option : command.get_options()) {
         const std::string& group = option->get_group();
-        if (*option && group != "Options" && group != codec)
+        const bool is_shared = group == "predictive" && !default_base(codec).empty();
+        if (*option && group != "Options" && group != codec && !is_shared)
             throw CLI::ValidationError(option->get_name(), "it goes with --codec " + group);
     }
 }
@@ -103,7 +104,9 @@ void add_train(CLI::App& app)
         .add_option("--mix", arguments->mix, "A list of names and weights, and the files' folder")
         ->expected(2)
         ->allow_extra_args(false);
-    command.add_option("--base", arguments->base, "The model to adapt (default: english)")
+    command
+        .add_option("--base", arguments->base,
+                    "The model to adapt: english (default), world, or a file")
         ->group("predictive");
     add_indexed_options(command, options);
     command.add_option("--dictionary", arguments->dictionary, "A dictionary to keep as it is")
@@ -111,7 +114,7 @@ void add_train(CLI::App& app)
     command.add_option("--wordlist", arguments->dictionary, "A word a line, kept in this order")
         ->group("wordcode");
     command.footer("Examples:\n"
-                   "  nlc train net-log.txt -o ours.nlcm\n"
+                   "  nlc train --base world net-log.txt -o ours.nlcm\n"
                    "  nlc train --codec indexed --highest-index 10 net-log.txt -o small.nlcm");
     command.callback([arguments, &command] {
         reject_other_codecs_options(command, arguments->options.codec);

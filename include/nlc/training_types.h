@@ -1,31 +1,14 @@
 #pragma once
 
-#include <nlc/message.h>
+#include <nlc/training_input.h>
 
 #include <memory>
 #include <optional>
 #include <vector>
 
-/// What the codecs' trainers take and give. The functions are in train.h and measure.h.
 namespace nlc {
 
 class Model;
-
-/// Messages to learn from, and how much each of them counts.
-struct TrainingText {
-    std::vector<std::string> lines;
-    double weight = 1;
-};
-
-/// The paper's three parameters.
-struct IndexingParameters {
-    int highest_index = 15;
-    int desired_indexes = 7;
-    int assignment_bits = 3;
-};
-
-/// Told what is being done, and how much of the whole is done, from 0 to 1. May be empty.
-using Progress = std::function<void(std::string_view stage, double done)>;
 
 struct TrainOptions {
     std::string codec = "predictive";
@@ -36,18 +19,10 @@ struct TrainOptions {
     std::vector<int> scheme;
     /// varbyte, wordcode: a dictionary or word list to keep as it is, in place of text.
     std::optional<Bytes> dictionary;
-    /// predictive: the model to adapt; `english` if null.
+    /// predictive, routed: the model to adapt, whose codec the result then has.
+    /// If null, `english` or `world`.
     std::shared_ptr<const Model> base;
     Progress progress;
-};
-
-/// One row of the paper's Table 4. Ratios are simulated from the model's counts.
-struct SweepRow {
-    IndexingParameters parameters;
-    std::vector<int> quantile_scheme;
-    double quantile_ratio = 0;
-    std::vector<int> best_scheme;
-    double best_ratio = 0;
 };
 
 } // namespace nlc

@@ -3,7 +3,10 @@
 #include "coding/bits.h"
 #include <nlc/error.h>
 #include <nlc/explanation.h>
-#include <nlc/training_types.h>
+#include <nlc/training_input.h>
+
+#include <memory>
+#include <optional>
 
 namespace nlc {
 
@@ -16,6 +19,9 @@ public:
     {
     }
 };
+
+inline constexpr int first_shared_tag = 16;
+inline constexpr int shared_tags = 16;
 
 /// Turns one message into bits and back. Immutable once built, so threads may share it.
 class Codec {
@@ -34,12 +40,19 @@ public:
 
     /// The lexicon in the form that the codec's source publishes, if there is one.
     virtual std::optional<Bytes> dictionary() const { return std::nullopt; }
+
+    /// A twin whose payloads begin with one of the sixteen bytes from `first_shared_tag`, and so
+    /// are their own tag. Null if the codec cannot do that.
+    virtual const Codec* sharing_its_tag() const { return nullptr; }
 };
 
 /// What a codec's trainer is given. The texts hold at least one line, unless there is a dictionary.
 struct TrainingJob {
     const std::vector<TrainingText>& texts;
-    const TrainOptions& options;
+    const IndexingParameters& indexing;
+    const std::vector<int>& scheme;
+    const std::optional<Bytes>& dictionary;
+    const Progress& progress;
     /// For a codec that adapts a model of its own: that model's data.
     ByteView base;
 };

@@ -3,6 +3,7 @@
 #include "codecs/indexed/indexed.h"
 #include "codecs/nybble/nybble.h"
 #include "codecs/predictive/predictive.h"
+#include "codecs/routed/routed.h"
 #include "codecs/varbyte/varbyte.h"
 #include "codecs/wordcode/wordcode.h"
 
@@ -13,6 +14,7 @@ const std::vector<CodecEntry>& codec_table()
     static const std::vector<CodecEntry> table{
         {"indexed", indexed::load, indexed::train},
         {"predictive", predictive::load, predictive::train, "english"},
+        {"routed", routed::load, routed::train, "world"},
         {"nybble", nybble::load, nybble::train},
         {"varbyte", varbyte::load, varbyte::train, {}, true},
         {"wordcode", wordcode::load, wordcode::train, {}, true},

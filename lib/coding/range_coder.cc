@@ -43,6 +43,15 @@ Bits RangeEncoder::finish() const
     return {std::move(bytes), 8 * bytes_.size() + window_bits + 1 - bit_width(range_)};
 }
 
+Bytes RangeEncoder::digits_of(std::uint64_t window) const
+{
+    Bytes digits = bytes_;
+    carry_into(digits, window);
+    for (int shift = window_bits - 8; shift >= 0; shift -= 8)
+        digits.push_back(static_cast<char>(window >> shift));
+    return digits;
+}
+
 RangeDecoder::RangeDecoder(ByteView payload) : rest_(payload)
 {
     while (range_ < RangeEncoder::full_range)

@@ -25,7 +25,17 @@ public:
     /// The fewest bytes that, followed by zeros, decode to the same symbols.
     Bits finish() const;
 
+    /// The least and the greatest code of the symbols so far, as fractions in base 256.
+    /// Both have `settled_bytes()` and a window's worth of digits.
+    Bytes lowest() const { return digits_of(low_); }
+    Bytes highest() const { return digits_of(low_ + range_ - 1); }
+    std::size_t settled_bytes() const { return bytes_.size(); }
+    /// How many codes of that length there are.
+    std::uint64_t range() const { return range_; }
+
 private:
+    Bytes digits_of(std::uint64_t window) const;
+
     Bytes bytes_;
     std::uint64_t low_ = 0;
     std::uint64_t range_ = full_range;

@@ -19,18 +19,30 @@ constexpr char plain_tag = 0;
 // From here to Decoder::open is all that knows the inner frame: a tag and a payload.
 
 /// The tag of the model that a tagged inner frame needs.
-std::uint8_t tag_of(ByteView inner) { return static_cast<std::uint8_t>(inner.front()); }
+std::uint8_t tag_of(ByteView inner)
+{
+    const auto first = static_cast<std::uint8_t>(inner.front());
+    return first / shared_tags == first_shared_tag / shared_tags ? first_shared_tag : first;
+}
+
+/// Whether the model's payloads begin with their own tag.
+bool shares_tag(const Model& model, bool bare) { return !bare && model.tag() == first_shared_tag; }
 
 Bytes inner_frame(const Model& model, std::string_view text, ByteView payload, bool bare)
 {
     if (bare)
         return Bytes(payload);
-    if (payload.size() >= text.size())
-        return Bytes(1, plain_tag).append(text);
-    return Bytes(1, static_cast<char>(model.tag())).append(payload);
+    Bytes frame(shares_tag(model, bare) ? 0 : 1, static_cast<char>(model.tag()));
+    frame += payload;
+    return frame.size() <= text.size() ? frame : Bytes(1, plain_tag).append(text);
 }
 
 } // namespace
+
+const Codec& codec_for(const Model& model, FrameOptions options)
+{
+    return shares_tag(model, options.bare) ? *model.codec().sharing_its_tag() : model.codec();
+}
 
 Decoded Decoder::open(ByteView inner, const Stop& stop) const
 {
@@ -42,7 +54,8 @@ Decoded Decoder::open(ByteView inner, const Stop& stop) const
 
     const Model& model = options_.bare ? *bare_model_ : model_for(tag_of(inner));
     try {
-        return {model.codec().decode(payload, stop, max_text_), &model};
+        const ByteView coded = shares_tag(model, options_.bare) ? inner : payload;
+        return {codec_for(model, options_).decode(coded, stop, max_text_), &model};
     } catch (const TextTooLong&) {
         throw;
     } catch (const DecodeError& error) {
@@ -92,7 +105,7 @@ Bytes encode(const Model& model, std::string_view text, FrameOptions options, co
 {
     require_valid(options);
     require_message_limit(text);
-    return frame_payload(model, text, model.codec().encode(text, stop).bytes, options);
+    return frame_payload(model, text, codec_for(model, options).encode(text, stop).bytes, options);
 }
 
 Decoder::Decoder(const std::vector<ModelPtr>& models, FrameOptions options, std::size_t max_text)

@@ -4,7 +4,10 @@
 
 namespace nlc {
 
-/// The frame around `payload`, which `model` coded from `text`.
+/// The codec that makes `model`'s payloads for such frames.
+const Codec& codec_for(const Model& model, FrameOptions options);
+
+/// The frame around `payload`, which that codec made of `text`.
 Bytes frame_payload(const Model& model, std::string_view text, ByteView payload,
                     FrameOptions options);
 

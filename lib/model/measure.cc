@@ -49,7 +49,7 @@ Measurement measure(const ModelPtr& model, const std::vector<std::string>& lines
     auto start = Clock::now();
     for (const std::string& line : lines) {
         require_message_limit(line);
-        const Bits payload = model->codec().encode(line, {});
+        const Bits payload = codec_for(*model, {}).encode(line, {});
         frames.push_back(frame_payload(*model, line, payload.bytes, {}));
         bits.push_back(std::max<std::size_t>(payload.count, 1));
     }

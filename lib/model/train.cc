@@ -12,6 +12,19 @@
 #include <algorithm>
 
 namespace nlc {
+namespace {
+
+/// An adapted model keeps its base's codec, so that naming the base is enough.
+const CodecEntry& codec_adapting(const Model& base, const CodecEntry& asked)
+{
+    const CodecEntry& own = *find_codec(base.codec_name());
+    if (asked.base.empty() || own.base.empty())
+        throw InputError("only a predictive or a routed model can be adapted, such as english or "
+                         "world, and only by such a codec");
+    return own;
+}
+
+} // namespace
 
 std::vector<std::string> codec_names()
 {
@@ -50,9 +63,11 @@ Bytes train(const std::vector<TrainingText>& texts, const TrainOptions& options)
         throw InputError("there is too little text to train on: the input is empty");
     const ModelPtr base =
         options.base || codec->base.empty() ? options.base : load_model(codec->base);
-    if (base && (codec->base.empty() || base->codec_name() != codec->name))
-        throw InputError("only the predictive codec adapts a model, and only a predictive one");
-    const TrainingJob job{texts, options, base ? codec_data(base->file()) : ByteView()};
+    if (base)
+        codec = &codec_adapting(*base, *codec);
+    const ByteView base_data = base ? codec_data(base->file()) : ByteView();
+    const TrainingJob job{
+        texts, options.indexing, options.scheme, options.dictionary, options.progress, base_data};
     return pack_model(codec->name, codec->train(job), options.tag);
 }
 

@@ -1,9 +1,10 @@
-// Holds the predictive codec to its golden frames on every kernel that this build can run.
-// scripts/portability builds it with each compiler and for each CPU.
-// usage: portability MODEL FRAMES [MODEL FRAMES]...
+// Holds the predictive and routed codecs to their golden frames on every kernel that this build can
+// run. scripts/portability builds it with each compiler and for each CPU. usage: portability MODEL
+// FRAMES [MODEL FRAMES]...
 
 #include "codecs/predictive/kernel.h"
 #include "codecs/predictive/predictive.h"
+#include "codecs/routed/routed.h"
 #include "golden_frames.h"
 #include "model/model_file.h"
 #include <nlc/text_file.h>
@@ -15,7 +16,9 @@ namespace {
 void check(const char* model, const char* frames)
 {
     const nlc::Bytes file = nlc::read_file(model, nlc::max_model_bytes);
-    const auto codec = nlc::predictive::load(nlc::unpack_model(file).data);
+    const nlc::ModelFile content = nlc::unpack_model(file);
+    const auto load = content.codec == "routed" ? nlc::routed::load : nlc::predictive::load;
+    const auto codec = load(content.data);
     int turn = 0;
     for (const nlc::predictive::Kernel* kernel : nlc::predictive::available_kernels()) {
         use_kernel(*kernel);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nlc/training_types.h>
+#include <nlc/training_input.h>
 
 #include <cstdint>
 

@@ -46,7 +46,7 @@ std::vector<WeightedLine> weigh_lines(const std::vector<const TrainingText*>& te
 
 class LexiconTrainer {
 public:
-    explicit LexiconTrainer(const TrainOptions& options) : parameters_(options.indexing)
+    explicit LexiconTrainer(const TrainingJob& options) : parameters_(options.indexing)
     {
         if (!options.scheme.empty()) {
             const int bits = std::max(1, bit_width(options.scheme.size()));
@@ -235,7 +235,7 @@ private:
 
 Bytes train(const TrainingJob& job)
 {
-    LexiconTrainer trainer(job.options);
+    LexiconTrainer trainer(job);
     std::vector<Entry> listed;
     std::vector<const TrainingText*> prose;
     for (const TrainingText& text : job.texts) {
@@ -244,7 +244,7 @@ Bytes train(const TrainingJob& job)
         if (entries.empty())
             prose.push_back(&text);
     }
-    Lexicon lexicon = trainer.run(weigh_lines(prose), listed, job.options.progress);
+    Lexicon lexicon = trainer.run(weigh_lines(prose), listed, job.progress);
     for (Entry& entry : lexicon.entries)
         entry.count = (entry.count + count_unit - 1) / count_unit;
     return lexicon.write();

@@ -195,13 +195,13 @@ std::unique_ptr<Codec> load(ByteView data) { return std::make_unique<NybbleCodec
 
 Bytes train(const TrainingJob& job)
 {
-    report(job.options.progress, "counting words", 0);
+    report(job.progress, "counting words", 0);
     const auto fits = [](std::string_view word) { return word.size() <= TermList::max_term_bytes; };
     const Bytes first_list = TermList::write(count_terms(job, fits).commonest(trained_words));
     const TermList kept(first_list, most_terms);
 
     // The words that were left out are spelled, which changes the letters' ranks.
-    report(job.options.progress, "ranking", 0.5);
+    report(job.progress, "ranking", 0.5);
     TermCounter counter =
         count_terms(job, [&](std::string_view word) { return kept.find(word).has_value(); });
     counter.add(upper_case, 0);

@@ -1,5 +1,6 @@
 #include "codecs/predictive/capitals.h"
 
+#include "codecs/predictive/bigrams.h"
 #include "text/ascii.h"
 
 #include <algorithm>
@@ -13,37 +14,6 @@ bool is_all_capitals(std::string_view text)
            std::count_if(text.begin(), text.end(), ascii::is_upper) >= 2;
 }
 
-/// Prices pieces by the one before them.
-class Bigrams {
-public:
-    explicit Bigrams(const CountTable& table) : table_(table) {}
-
-    std::int64_t bits(Piece before, Piece piece)
-    {
-        if (before != before_)
-            table_.read(table_.root().after(before), followers_);
-        before_ = before;
-        constexpr std::uint64_t unseen = 16;
-        const std::uint64_t mixed =
-            3 * probability(followers_, piece) + probability(table_.root(), piece) + unseen;
-        return 32 * fixed_one - rough_log2(mixed);
-    }
-
-private:
-    /// Out of 2^30.
-    static std::uint64_t probability(const Followers& followers, Piece piece)
-    {
-        const std::size_t at = followers.find(piece);
-        return at < followers.entries.size()
-                   ? (std::uint64_t{followers.entries[at].weight} << 30) / followers.total
-                   : 0;
-    }
-
-    const CountTable& table_;
-    std::size_t before_ = max_pieces;
-    Followers followers_;
-};
-
 /// One casing of a word, on the cheapest path that ends with it.
 struct Casing {
     Pieces pieces;
@@ -51,14 +21,13 @@ struct Casing {
     std::size_t previous = 0;
 };
 
-std::vector<Casing> casings_of(const Vocabulary& vocabulary, std::string_view word)
+std::vector<Casing> casings_of(const Vocabulary& vocabulary, const Alphabet& alphabet,
+                               std::string_view word)
 {
     std::vector<std::string> forms{std::string(word)};
-    const std::size_t letter = ascii::run_end(word, 0, [](char c) { return !ascii::is_lower(c); });
-    if (letter < word.size())
-        forms.emplace_back(word)[letter] = ascii::to_upper(word[letter]);
-    if (std::string upper = ascii::upper_cased(word); upper != forms.back())
-        forms.push_back(std::move(upper));
+    for (const std::string& form : {alphabet.capitalised(word), alphabet.upper_cased(word)})
+        if (form != forms.back())
+            forms.push_back(form);
     std::vector<Casing> casings;
     casings.reserve(forms.size());
     for (const std::string& form : forms)
@@ -66,14 +35,17 @@ std::vector<Casing> casings_of(const Vocabulary& vocabulary, std::string_view wo
     return casings;
 }
 
+} // namespace
+
 /// The Viterbi path through each word as small, Capitalised or in CAPITALS.
-Pieces ordinary_form(const Predictor& predictor, std::string_view small)
+Pieces ordinary_form(const Predictor& predictor, const Alphabet& alphabet, std::string_view small)
 {
     Bigrams bigrams(predictor.tables.front());
     std::vector<std::vector<Casing>> words{{{{predictor.vocabulary.end()}}}};
     for (std::size_t length = 0; !small.empty(); small.remove_prefix(length)) {
         length = first_word_length(small);
-        std::vector<Casing> casings = casings_of(predictor.vocabulary, small.substr(0, length));
+        std::vector<Casing> casings =
+            casings_of(predictor.vocabulary, alphabet, small.substr(0, length));
         for (std::size_t previous = 0; previous < words.back().size(); ++previous) {
             const Casing& before = words.back()[previous];
             for (Casing& casing : casings) {
@@ -103,14 +75,13 @@ Pieces ordinary_form(const Predictor& predictor, std::string_view small)
     return pieces;
 }
 
-} // namespace
-
 Rendering render(const Predictor& predictor, std::string_view text)
 {
     const std::string led = std::string(predictor.parts.lead).append(text);
     if (is_all_capitals(text))
-        return {true, ordinary_form(predictor, ascii::lower_cased(led))};
-    return {false, predictor.vocabulary.split(led)};
+        return {predictor.last_priming, true,
+                ordinary_form(predictor, Alphabet::ascii(), ascii::lower_cased(led))};
+    return {predictor.last_priming, false, predictor.vocabulary.split(led)};
 }
 
 } // namespace nlc::predictive

@@ -31,6 +31,16 @@ CountTable::CountTable(ByteView data, std::size_t pieces) : pieces_(pieces)
     read(reader.rest(), root_);
 }
 
+std::vector<double> CountTable::counts_by_rank() const
+{
+    std::vector<double> counts;
+    counts.reserve(root_.entries.size());
+    for (const Candidates::Entry& entry : root_.entries)
+        counts.push_back(entry.weight / weight_of_one_count);
+    std::sort(counts.begin(), counts.end(), std::greater<>());
+    return counts;
+}
+
 void CountTable::read(ByteView node, Followers& followers) const
 {
     constexpr std::uint32_t quarter_octaves[] = {16, 19, 23, 27};

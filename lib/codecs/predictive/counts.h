@@ -57,6 +57,9 @@ public:
     std::size_t longest() const { return longest_; }
     const Followers& root() const { return root_; }
 
+    /// How often each piece occurred, the commonest first.
+    std::vector<double> counts_by_rank() const;
+
     /// An empty `node` has no followers. Throws FormatError.
     void read(ByteView node, Followers& followers) const;
 

@@ -7,6 +7,18 @@
 namespace nlc::predictive {
 namespace {
 
+/// An expert's inputs to the gate, in order. The network's two experts have the first three.
+enum ExpertFeature : std::size_t {
+    speaks,
+    short_term_record,
+    long_term_record,
+    breadth,
+    disagreement,
+    spread,
+    evidence,
+    coverage
+};
+
 /// The bits that `part` of `whole` is worth.
 Fixed bits_of(std::uint64_t part, std::uint64_t whole)
 {
@@ -15,8 +27,9 @@ Fixed bits_of(std::uint64_t part, std::uint64_t whole)
 
 } // namespace
 
-Experts::Experts(const Predictor& predictor, bool capitals, Pieces known)
-    : predictor_(predictor), capitals_(capitals), known_(std::move(known)), inference_(predictor),
+Experts::Experts(const Predictor& predictor, const Rendering& message)
+    : predictor_(predictor), capitals_(message.capitals), known_(message.pieces),
+      inference_(predictor, message.start),
       opinions_{nullptr,        nullptr,         &predictor.end,      &predictor.any_byte,
                 &predictor.hex, &recall_.recent, &recall_.surprising, &recall_.followers,
                 &recall_.match},
@@ -88,11 +101,12 @@ void Experts::describe(std::size_t expert, const Candidates& candidates)
         heaviest = std::max(heaviest, weight);
     }
     Fixed* features = &features_[gate_inputs(expert)];
-    features[3] = rough_log2(candidates.entries.size()) / 4;
-    features[4] = bits_of(overlap / (candidates.total >> shift), network_.total) / 8 - fixed_one;
-    features[5] = bits_of(heaviest, candidates.total) / 4;
-    features[6] = candidates.evidence * fixed_one / 8;
-    features[7] = candidates.coverage * fixed_one / 8;
+    features[breadth] = rough_log2(candidates.entries.size()) / 4;
+    features[disagreement] =
+        bits_of(overlap / (candidates.total >> shift), network_.total) / 8 - fixed_one;
+    features[spread] = bits_of(heaviest, candidates.total) / 4;
+    features[evidence] = candidates.evidence * fixed_one / 8;
+    features[coverage] = candidates.coverage * fixed_one / 8;
 }
 
 const std::vector<Fixed>& Experts::consult()
@@ -109,9 +123,9 @@ const std::vector<Fixed>& Experts::consult()
         if (candidates && candidates->total == 0)
             continue;
         Fixed* features = &features_[gate_inputs(expert)];
-        features[0] = fixed_one;
-        features[1] = 4 * records_[expert].short_term;
-        features[2] = 4 * records_[expert].long_term;
+        features[speaks] = fixed_one;
+        features[short_term_record] = 4 * records_[expert].short_term;
+        features[long_term_record] = 4 * records_[expert].long_term;
         if (candidates)
             describe(expert, *candidates);
     }

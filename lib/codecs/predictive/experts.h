@@ -10,8 +10,8 @@ namespace nlc::predictive {
 /// All of a predictor's opinions along one message. For each piece: `consult`, then `advance`.
 class Experts {
 public:
-    /// `known` are the message's pieces if they are known, which lets the network batch them.
-    Experts(const Predictor& predictor, bool capitals, Pieces known);
+    /// `message` holds its pieces if they are known, which lets the network batch them.
+    Experts(const Predictor& predictor, const Rendering& message);
 
     /// Forms the opinions of the next piece, and returns what the gate needs to know of them.
     const std::vector<Fixed>& consult();

@@ -26,8 +26,10 @@ std::vector<std::uint32_t> Gate::shares(const std::vector<Fixed>& features) cons
         top = speaks(expert) ? std::max(top, logits[expert]) : top;
     std::vector<std::uint32_t> shares(experts_);
     std::uint64_t total = 0;
-    for (std::size_t expert = 0; expert < experts_; ++expert)
-        total += shares[expert] = speaks(expert) ? exp_table()[exp_step(top, logits[expert])] : 0;
+    for (std::size_t expert = 0; expert < experts_; ++expert) {
+        shares[expert] = speaks(expert) ? exp_table()[exp_step(top, logits[expert])] : 0;
+        total += shares[expert];
+    }
     for (std::uint32_t& share : shares)
         share = static_cast<std::uint32_t>((std::uint64_t{share} << 16) / total);
     return shares;

@@ -13,8 +13,8 @@ constexpr std::size_t weights_worth_threads = 20'000'000;
 
 } // namespace
 
-Inference::Inference(const Predictor& predictor)
-    : predictor_(predictor),
+Inference::Inference(const Predictor& predictor, Piece start)
+    : predictor_(predictor), start_(start),
       workers_(predictor.network.dimensions().weights() < weights_worth_threads ? 1
                                                                                 : usable_threads()),
       context_(predictor.primed)
@@ -28,7 +28,7 @@ void Inference::read_ahead(const Pieces& known, std::size_t index)
     // A full window starts again from the priming and its own last third, so time stays linear.
     if (context_.length == window) {
         context_ = predictor_.primed;
-        inputs.push_back(predictor_.last_priming);
+        inputs.push_back(start_);
         const std::size_t kept = (window - context_.length) / 3;
         inputs.insert(inputs.end(), &known[index - 1 - kept], &known[index - 1]);
     }
@@ -36,7 +36,7 @@ void Inference::read_ahead(const Pieces& known, std::size_t index)
     const std::size_t count =
         std::min({known.size() + 1 - index, layer_batch, window - context_.length - recalled});
     for (std::size_t i = index; i < index + count; ++i)
-        inputs.push_back(i == 0 ? predictor_.last_priming : known[i - 1]);
+        inputs.push_back(i == 0 ? start_ : known[i - 1]);
     hidden_ = predictor_.network.read(inputs, context_, workers_);
     hidden_first_ = index - recalled;
     hidden_end_ = index + count;

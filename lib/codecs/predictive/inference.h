@@ -7,7 +7,8 @@ namespace nlc::predictive {
 /// Runs a predictor's network along one message, in batches as far as its pieces are known.
 class Inference {
 public:
-    explicit Inference(const Predictor& predictor);
+    /// `start` is read after the rest of the priming, just before the message.
+    Inference(const Predictor& predictor, Piece start);
 
     /// The logits of the piece at `index`, which rises by one from 0. `known` holds at least the
     /// pieces before it.
@@ -17,6 +18,7 @@ private:
     void read_ahead(const Pieces& known, std::size_t index);
 
     const Predictor& predictor_;
+    Piece start_;
     Workers workers_;
     Context context_;
     /// The network's rows for the pieces from `hidden_first_`, and logits from `logits_first_`.

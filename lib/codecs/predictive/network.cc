@@ -40,7 +40,7 @@ void Network::Norm::apply(const std::vector<Fixed>& input, std::vector<Fixed>& o
                                   &output[row]);
 }
 
-Network::Network(ByteView data)
+Network::Network(ByteView data, ByteView shared_layers)
 {
     ByteReader reader(data);
     auto& [pieces, window, width, inner, layers, heads] = dimensions_;
@@ -51,6 +51,8 @@ Network::Network(ByteView data)
     embedding_gains_ = reader.array<Fixed>(width);
     positions_ = reader.array<Fixed>(window * width);
     final_norm_ = Norm(reader, width);
+    stored_layers_ = reader.rest().empty() ? shared_layers : reader.rest();
+    reader = ByteReader(stored_layers_);
     while (layers_.size() < layers)
         layers_.push_back({Norm(reader, width), Linear(reader, width, 3 * width),
                            Linear(reader, width, width), Norm(reader, width),
@@ -87,8 +89,10 @@ void Network::attend(const Fixed* query, const std::vector<Fixed>& memory, std::
                 wrapped(kernel.dot(query + head, &memory[2 * width * at + head], size) >> 8);
         const Fixed top = kernel.largest(scores.data(), length);
         std::int64_t total = 0;
-        for (Fixed& score : scores)
-            total += score = static_cast<Fixed>(exponential[exp_step(top, score)]);
+        for (Fixed& score : scores) {
+            score = static_cast<Fixed>(exponential[exp_step(top, score)]);
+            total += score;
+        }
         const std::int64_t inverse = (std::int64_t{1} << 60) / total;
         for (Fixed& score : scores)
             score = static_cast<Fixed>(score * inverse >> 36);

@@ -28,8 +28,12 @@ struct Context {
 /// GPT-2's transformer in integers.
 class Network {
 public:
-    /// Keeps views into `data`. Throws FormatError.
-    explicit Network(ByteView data);
+    /// The layers follow the rest in `data`, or else are `shared_layers`. Keeps views into both.
+    /// Throws FormatError.
+    explicit Network(ByteView data, ByteView shared_layers = {});
+
+    /// The layers as they are stored, which networks with other vocabularies may share.
+    ByteView stored_layers() const { return stored_layers_; }
 
     const Dimensions& dimensions() const { return dimensions_; }
 
@@ -70,6 +74,7 @@ private:
     std::vector<Fixed> positions_;
     std::vector<Layer> layers_;
     Norm final_norm_;
+    ByteView stored_layers_;
 };
 
 } // namespace nlc::predictive

@@ -4,6 +4,26 @@
 
 namespace nlc::predictive {
 
+void read_learnt_parts(ByteReader& reader, PredictorParts& parts)
+{
+    parts.vocabulary = reader.string();
+    parts.network = reader.string();
+    parts.tables.resize(reader.varint(1, max_tables));
+    for (ByteView& table : parts.tables)
+        table = reader.string();
+    parts.gate = reader.string();
+}
+
+void write_learnt_parts(ByteWriter& writer, const PredictorParts& parts)
+{
+    writer.string(parts.vocabulary);
+    writer.string(parts.network);
+    writer.varint(parts.tables.size());
+    for (const ByteView table : parts.tables)
+        writer.string(table);
+    writer.string(parts.gate);
+}
+
 std::vector<PredictorParts> read_parts(ByteView data)
 {
     constexpr std::size_t max_priming_bytes = 1024;
@@ -14,12 +34,7 @@ std::vector<PredictorParts> read_parts(ByteView data)
         parts.capitals_odds = reader.varint(1, odds_total - 1);
         parts.lead = reader.raw(reader.varint(0, 1));
         parts.priming = reader.raw(reader.varint(0, max_priming_bytes));
-        parts.vocabulary = reader.string();
-        parts.network = reader.string();
-        parts.tables.resize(reader.varint(1, max_tables));
-        for (ByteView& table : parts.tables)
-            table = reader.string();
-        parts.gate = reader.string();
+        read_learnt_parts(reader, parts);
     }
     reader.expect_end();
     return predictors;
@@ -32,18 +47,15 @@ Bytes write_parts(const std::vector<PredictorParts>& predictors)
     for (const PredictorParts& parts : predictors) {
         writer.varint(parts.odds);
         writer.varint(parts.capitals_odds);
-        for (const ByteView part : {parts.lead, parts.priming, parts.vocabulary, parts.network})
-            writer.string(part);
-        writer.varint(parts.tables.size());
-        for (const ByteView table : parts.tables)
-            writer.string(table);
-        writer.string(parts.gate);
+        writer.string(parts.lead);
+        writer.string(parts.priming);
+        write_learnt_parts(writer, parts);
     }
     return writer.finish();
 }
 
 Predictor::Predictor(const PredictorParts& stored)
-    : parts(stored), vocabulary(stored.vocabulary), network(stored.network)
+    : parts(stored), vocabulary(stored.vocabulary), network(stored.network, stored.shared_layers)
 {
     require_format(vocabulary.size() == network.dimensions().pieces,
                    "its vocabulary and its network differ in size");

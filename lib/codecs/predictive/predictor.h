@@ -25,6 +25,8 @@ struct PredictorParts {
     std::string_view priming;
     ByteView vocabulary;
     ByteView network;
+    /// The layers of a network that has none of its own. Only a routed model stores them.
+    ByteView shared_layers;
     std::vector<ByteView> tables;
     ByteView gate;
 };
@@ -32,6 +34,10 @@ struct PredictorParts {
 /// Throws FormatError.
 std::vector<PredictorParts> read_parts(ByteView data);
 Bytes write_parts(const std::vector<PredictorParts>& predictors);
+
+/// The vocabulary, the network, the tables and the gate alone.
+void read_learnt_parts(ByteReader& reader, PredictorParts& parts);
+void write_learnt_parts(ByteWriter& writer, const PredictorParts& parts);
 
 /// The experts that every predictor has. Those of its count tables follow them.
 enum Expert : std::size_t {
@@ -63,6 +69,16 @@ struct Predictor {
     Piece last_priming = 0;
     /// Opinions that do not depend on the message.
     Candidates end, any_byte, continuation_byte, hex;
+};
+
+/// A message as a predictor codes it.
+struct Rendering {
+    /// What the network reads just before the message.
+    Piece start = 0;
+    /// If set, the decoder upper-cases the text of the pieces.
+    bool capitals = false;
+    /// Of the lead and the text, without the end.
+    Pieces pieces;
 };
 
 } // namespace nlc::predictive

@@ -153,9 +153,9 @@ std::unique_ptr<Codec> load(ByteView data) { return std::make_unique<VarbyteCode
 
 Bytes train(const TrainingJob& job)
 {
-    if (job.options.dictionary)
-        return TermList::write(read_dictionary(*job.options.dictionary));
-    report(job.options.progress, "counting terms", 0);
+    if (job.dictionary)
+        return TermList::write(read_dictionary(*job.dictionary));
+    report(job.progress, "counting terms", 0);
     TermCounter counter;
     for (const TrainingText& text : job.texts)
         for (const std::string& line : text.lines)

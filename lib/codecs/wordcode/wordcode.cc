@@ -204,9 +204,9 @@ std::unique_ptr<Codec> load(ByteView data) { return std::make_unique<WordcodeCod
 
 Bytes train(const TrainingJob& job)
 {
-    if (job.options.dictionary)
-        return TermList::write(read_word_list(*job.options.dictionary));
-    report(job.options.progress, "counting words", 0);
+    if (job.dictionary)
+        return TermList::write(read_word_list(*job.dictionary));
+    report(job.progress, "counting words", 0);
     TermCounter counter;
     for (const TrainingText& text : job.texts) {
         for (const std::string_view line : text.lines) {

@@ -1,7 +1,6 @@
 #include "codecs/predictive/training/gate_trainer.h"
 
 #include "codecs/codec.h"
-#include "codecs/predictive/capitals.h"
 #include "codecs/predictive/experts.h"
 #include "codecs/predictive/training/quantise.h"
 
@@ -115,7 +114,8 @@ void logits_to_slopes(std::vector<float>& logits, const float* features, const f
     const float top = *std::max_element(logits.begin(), logits.end());
     float total = 0, mixed = 1e-12F;
     for (std::size_t expert = 0; expert < logits.size(); ++expert) {
-        total += logits[expert] = logits[expert] > top - 30 ? std::exp(logits[expert] - top) : 0;
+        logits[expert] = logits[expert] > top - 30 ? std::exp(logits[expert] - top) : 0;
+        total += logits[expert];
         mixed += logits[expert] * probabilities[expert];
     }
     for (std::size_t expert = 0; expert < logits.size(); ++expert)
@@ -124,13 +124,20 @@ void logits_to_slopes(std::vector<float>& logits, const float* features, const f
 
 } // namespace
 
-void GateTrainer::observe(const Predictor& predictor, std::string_view text)
+void GateTrainer::add(const GateTrainer& other)
 {
-    Rendering rendering = render(predictor, text);
-    Pieces& pieces = rendering.pieces;
+    features_.insert(features_.end(), other.features_.begin(), other.features_.end());
+    probabilities_.insert(probabilities_.end(), other.probabilities_.begin(),
+                          other.probabilities_.end());
+}
+
+void GateTrainer::observe(const Predictor& predictor, Rendering message)
+{
+    Pieces pieces = message.pieces;
     pieces.push_back(predictor.vocabulary.end());
     pieces.resize(std::min(pieces.size(), most_samples_of_a_line));
-    Experts experts(predictor, rendering.capitals, {pieces.begin(), pieces.end() - 1});
+    message.pieces.resize(pieces.size() - 1);
+    Experts experts(predictor, message);
     for (const Piece piece : pieces) {
         for (const Fixed feature : experts.consult())
             features_.push_back(static_cast<float>(feature) / fixed_one);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "codecs/predictive/predictor.h"
-#include <nlc/training_types.h>
+#include <nlc/training_input.h>
 
 namespace nlc::predictive {
 
@@ -10,8 +10,11 @@ class GateTrainer {
 public:
     explicit GateTrainer(std::size_t experts) : experts_(experts) {}
 
-    /// Records what the experts say along `text`.
-    void observe(const Predictor& predictor, std::string_view text);
+    /// Records what the experts say along `message`.
+    void observe(const Predictor& predictor, Rendering message);
+
+    /// Takes on the samples of a trainer for as many experts.
+    void add(const GateTrainer& other);
 
     std::size_t samples() const { return probabilities_.size() / experts_; }
 
