@@ -11,6 +11,9 @@ namespace unit_test = boost::unit_test;
 /// Names the tests whose precondition fails, in the form that `./gr-nlc test` collects.
 class SkipReporter : public unit_test::test_observer {
 public:
+    /// At the default, addresses decide its order among Boost's own, and one order fails every run.
+    int priority() override { return 10; }
+
     void test_unit_skipped(const unit_test::test_unit& unit,
                            unit_test::const_string reason) override
     {
