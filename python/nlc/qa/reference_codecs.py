@@ -1,11 +1,14 @@
 """Payloads and model data, written from docs/formats/predictive.md and routed.md alone."""
 
+import re
 from collections import namedtuple
 from functools import cached_property
 
 import numpy as np
 from reference_network import divide, width
 from reference_predictor import Prediction, Predictor
+
+WORD = re.compile(rb"'(s|t|re|ve|m|ll|d)| ?[A-Za-z]+| ?[0-9]+| ?[^\sA-Za-z0-9]+|\s+(?!\S)|\s")
 
 
 class Refused(ValueError):
@@ -88,6 +91,22 @@ class PredictorEntry:
         return Predictor(*self.parts)
 
 
+def split(priming, texts):
+    numbers = {text: piece for piece, text in enumerate(texts)}
+    while priming:
+        word = WORD.match(priming)[0][:64]
+        priming = priming[len(word) :]
+        parts = [bytes([byte]) for byte in word]
+        while True:
+            pairs = enumerate(left + right for left, right in zip(parts, parts[1:]))
+            merges = [(numbers[pair], place) for place, pair in pairs if pair in numbers]
+            if not merges:
+                break
+            piece, place = min(merges)
+            parts[place : place + 2] = [texts[piece]]
+        yield from (numbers[part] for part in parts)
+
+
 class PredictiveEntry(PredictorEntry):
     def __init__(self, data):
         self.odds, self.capitals_odds = data.varints(2)
@@ -95,8 +114,7 @@ class PredictiveEntry(PredictorEntry):
         super().__init__(data)
 
     def opening(self):
-        texts = self.predictor.texts
-        return [self.predictor.end] + [texts.index(bytes([byte])) for byte in self.priming]
+        return [self.predictor.end, *split(self.priming, self.predictor.texts)]
 
 
 class PredictiveCodec:
