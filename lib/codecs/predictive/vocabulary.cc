@@ -1,8 +1,11 @@
 #include "codecs/predictive/vocabulary.h"
 
+#include "coding/bits.h"
 #include "coding/bytes.h"
 #include "text/ascii.h"
 #include "text/utf8.h"
+
+#include <xxhash.h>
 
 #include <algorithm>
 #include <numeric>
@@ -53,20 +56,40 @@ Vocabulary::Vocabulary(ByteView data)
 {
     ByteReader reader(data);
     texts_.resize(reader.varint(257, max_pieces));
-    pieces_.reserve(texts_.size());
+    slots_.resize(std::size_t{2} << bit_width(texts_.size() - 1));
     for (std::size_t piece = 0; piece < texts_.size(); ++piece) {
         texts_[piece] = reader.raw(reader.varint(0, max_piece_bytes));
-        require_format(pieces_.emplace(texts_[piece], piece).second, "a piece is listed twice");
+        const auto [place, check] = probe(texts_[piece]);
+        require_format(slots_[place].check == 0, "a piece is listed twice");
+        slots_[place] = {static_cast<Piece>(piece), check};
     }
     reader.expect_end();
-    const auto find = [this](std::string_view text) {
-        const auto found = pieces_.find(text);
-        require_format(found != pieces_.end(), "its vocabulary lacks a byte, or the end of text");
-        return found->second;
+    const auto required = [this](std::string_view text) {
+        const std::size_t piece = find(text);
+        require_format(piece != max_pieces, "its vocabulary lacks a byte, or the end of text");
+        return static_cast<Piece>(piece);
     };
-    end_ = find("");
+    end_ = required("");
     for (std::size_t byte = 0; byte < bytes_.size(); ++byte)
-        bytes_[byte] = find(std::string(1, static_cast<char>(byte)));
+        bytes_[byte] = required(std::string(1, static_cast<char>(byte)));
+}
+
+std::pair<std::size_t, std::uint16_t> Vocabulary::probe(std::string_view text) const
+{
+    const std::uint64_t hash = XXH3_64bits(text.data(), text.size());
+    const auto check = static_cast<std::uint16_t>(hash >> 48 | 1);
+    for (std::size_t step = 0;; ++step) {
+        const std::size_t place = (hash + step) & (slots_.size() - 1);
+        const Slot slot = slots_[place];
+        if (slot.check == 0 || (slot.check == check && texts_[slot.piece] == text))
+            return {place, check};
+    }
+}
+
+std::size_t Vocabulary::find(std::string_view text) const
+{
+    const Slot slot = slots_[probe(text).first];
+    return slot.check != 0 ? slot.piece : max_pieces;
 }
 
 Bytes Vocabulary::write(const std::vector<std::string>& texts)
@@ -91,15 +114,14 @@ Pieces Vocabulary::split(std::string_view text) const
 /// Pieces are numbered in the order they were merged, so the lowest one that fits goes first.
 void Vocabulary::split_word(std::string_view word, Pieces& pieces) const
 {
-    if (const auto whole = pieces_.find(word); whole != pieces_.end())
-        return pieces.push_back(whole->second);
+    if (const std::size_t whole = find(word); whole != max_pieces)
+        return pieces.push_back(static_cast<Piece>(whole));
     std::vector<std::size_t> cuts(word.size() + 1);
     std::iota(cuts.begin(), cuts.end(), 0);
     const auto spanning = [&](std::size_t first, std::size_t last) -> std::size_t {
         if (last >= cuts.size())
             return max_pieces;
-        const auto found = pieces_.find(word.substr(cuts[first], cuts[last] - cuts[first]));
-        return found == pieces_.end() ? max_pieces : found->second;
+        return find(word.substr(cuts[first], cuts[last] - cuts[first]));
     };
     std::vector<std::size_t> merges(word.size());
     for (std::size_t i = 0; i < merges.size(); ++i)

@@ -4,7 +4,6 @@
 
 #include <array>
 #include <cstdint>
-#include <unordered_map>
 #include <vector>
 
 namespace nlc::predictive {
@@ -32,10 +31,22 @@ public:
     Pieces split(std::string_view text) const;
 
 private:
+    struct Slot {
+        Piece piece = 0;
+        /// More bits of the hash, so that a miss seldom reads a text. 0 in an empty slot.
+        std::uint16_t check = 0;
+    };
+
+    /// Where `text` is in the table, or the empty slot where it would go; and its check.
+    std::pair<std::size_t, std::uint16_t> probe(std::string_view text) const;
+    /// `max_pieces` if `text` is no piece.
+    std::size_t find(std::string_view text) const;
     void split_word(std::string_view word, Pieces& pieces) const;
 
     std::vector<std::string_view> texts_;
-    std::unordered_map<std::string_view, Piece> pieces_;
+    /// An open hash table. Routing splits a message with every language's vocabulary, and the
+    /// nodes of so many std::unordered_maps would not stay in the cache.
+    std::vector<Slot> slots_;
     std::array<Piece, 256> bytes_{};
     Piece end_ = 0;
 };
