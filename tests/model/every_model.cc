@@ -113,7 +113,7 @@ BOOST_DATA_TEST_CASE(each_model_refuses_its_own_share_of_bad_frames, every_model
     // that a codec loses lowers one, and a check that is too strict raises it.
     const std::map<std::string, int> refusals{
         {"english", 92}, {"nybble", 157}, {"user-indexed", 154}, {"user-predictive", 145},
-        {"varbyte", 56}, {"web15", 148},  {"wordcode", 19}};
+        {"varbyte", 56}, {"web15", 148},  {"wordcode", 19},      {"user-routed", 102}};
     const ModelPtr model = load_model(path);
     const Decoder decoder({model}, bare_frames);
     std::vector<Bytes> frames;
