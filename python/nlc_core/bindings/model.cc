@@ -36,7 +36,8 @@ py::dict facts_of(const LoadedModel& self)
 
 /// Adds a method that calls the module's function of that name, with the model as its second
 /// argument.
-void add_shorthand(py::class_<LoadedModel>& model, const char* name, const char* summary)
+void add_shorthand(py::class_<LoadedModel>& model, const char* name, const char* first_argument,
+                   const char* summary)
 {
     model.def(
         name,
@@ -45,7 +46,7 @@ void add_shorthand(py::class_<LoadedModel>& model, const char* name, const char*
             return py::module_::import("nlc_core")
                 .attr(name)(message, self, *arguments, **keywords);
         },
-        py::arg("message"), summary);
+        py::arg(first_argument), summary);
 }
 
 void bind_model_class(py::module_& module)
@@ -78,10 +79,10 @@ void bind_model_class(py::module_& module)
                 .format(lenient_text(self.model->name()), self.model->codec_name(),
                         self.model->tag());
         });
-    add_shorthand(model, "encode", "As nlc.encode, with this model.");
-    add_shorthand(model, "decode", "As nlc.decode, with this model.");
-    add_shorthand(model, "decode_bytes", "As nlc.decode_bytes, with this model.");
-    add_shorthand(model, "explain", "As nlc.explain, with this model.");
+    add_shorthand(model, "encode", "text", "As nlc.encode, with this model.");
+    add_shorthand(model, "decode", "frame", "As nlc.decode, with this model.");
+    add_shorthand(model, "decode_bytes", "frame", "As nlc.decode_bytes, with this model.");
+    add_shorthand(model, "explain", "text", "As nlc.explain, with this model.");
 }
 
 } // namespace
