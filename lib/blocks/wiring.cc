@@ -164,6 +164,18 @@ Wiring::Loop loop_of(const Graph& graph)
     return loop;
 }
 
+/// GNU Radio leaves `finished()` uninitialised, or as the last run left it, until the block's own
+/// thread starts. A source that looked sooner would take the block for ended, and flood it.
+void clear_finished(const std::vector<Wiring::Port>& ports)
+{
+    for (const Wiring::Port& port : ports) {
+        if (const auto block = std::static_pointer_cast<gr::block>(port.block.lock())) {
+            const std::lock_guard lock(registry_mutex()); // Other blocks start at the same time.
+            block->clear_finished();
+        }
+    }
+}
+
 } // namespace
 
 bool has_ended(const Neighbour& neighbour)
@@ -199,6 +211,7 @@ void Wiring::read(gr::block& self)
             feeders_.push_back(graph.blocks[edge.from]);
     const auto is_message = [](const Edge& edge) { return edge.port != nullptr; };
     downstream_ = ports_of(graph, reached(graph, &Edge::from, &Edge::to, is_message));
+    clear_finished(downstream_);
     loop_ = loop_of(graph);
 }
 
