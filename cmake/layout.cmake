@@ -44,3 +44,15 @@ function(nlc_ship folder)
         install(FILES ${files} DESTINATION ${folder})
     endif()
 endfunction()
+
+# Ships a program for bin/, with the Python that GNU Radio was built for in its first line.
+function(nlc_ship_python_program source)
+    get_filename_component(name ${source} NAME)
+    file(READ ${source} text)
+    string(REPLACE "#!/usr/bin/python3" "#!${PYTHON_EXECUTABLE}" text "${text}")
+    # The copy takes the source's permissions, and makes CMake run again when the source changes.
+    set(program ${PROJECT_BINARY_DIR}/programs/${name})
+    configure_file(${source} ${program} COPYONLY)
+    file(WRITE ${program} "${text}")
+    nlc_ship(${CMAKE_INSTALL_BINDIR} ${program})
+endfunction()

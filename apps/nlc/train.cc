@@ -58,13 +58,14 @@ void run_train(TrainArguments& arguments)
                    measure(options.base, held, false).ratio, measure(model, held, false).ratio);
 }
 
-/// An option's group is the codec that it belongs to.
+/// An option's group is the codec that it belongs to. The others are in the group of --help, whose
+/// name differs between versions of CLI11.
 void reject_other_codecs_options(const CLI::App& command, const std::string& codec)
 {
     for (const CLI::Option* option : command.get_options()) {
         const std::string& group = option->get_group();
         const bool is_shared = group == "predictive" && !default_base(codec).empty();
-        if (*option && group != "Options" && group != codec && !is_shared)
+        if (*option && group != command.get_help_ptr()->get_group() && group != codec && !is_shared)
             throw CLI::ValidationError(option->get_name(), "it goes with --codec " + group);
     }
 }
