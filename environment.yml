@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - gnuradio >=3.10,<3.11
+  - qwt=6.3.0=*_0 # Later builds are for Qt 6, with which GNU Radio's Qt 5 plots abort.
   - c-compiler
   - cxx-compiler
   - cmake

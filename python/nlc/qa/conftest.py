@@ -13,6 +13,12 @@ from stand_in_radios import Air
 
 ROOT = Path(__file__).resolve().parents[3]
 USER_SETTINGS = ("NLC_MODEL_PATH", "HF_", "XDG_", "GR_", "GRC_HIER_PATH", "CURL_HOME")
+FIRST_FLOWGRAPH = """
+from gnuradio import blocks, gr
+flowgraph = gr.top_block()
+flowgraph.connect(blocks.vector_source_b([0]), blocks.null_sink(1))
+flowgraph.run()
+"""
 
 
 def pytest_configure(config):
@@ -25,6 +31,8 @@ def pytest_configure(config):
     os.environ["HOME"] = home.name
     # The launcher has put the build's blocks first.
     os.environ["GRC_BLOCKS_PATH"] = os.environ.get("GRC_BLOCKS_PATH", "").split(":")[0]
+    # The first flowgraph in a new home makes GNU Radio 3.10.12 talk on standard output.
+    subprocess.run([sys.executable, "-c", FIRST_FLOWGRAPH], capture_output=True, check=True)
     config.addinivalue_line("markers", "needs(*names): skip without these programs or paths")
 
 
