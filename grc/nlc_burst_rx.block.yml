@@ -27,6 +27,12 @@ outputs:
 - domain: message
   id: symbols
   optional: true
+- domain: message
+  id: error
+  optional: true
+- domain: message
+  id: busy
+  optional: true
 
 asserts:
 - ${ 0 < 2 * symbol_rate <= samp_rate <= 100000 * symbol_rate }
@@ -37,12 +43,12 @@ templates:
   make: nlc.burst_rx(samp_rate=${samp_rate}, symbol_rate=${symbol_rate}, max_freq_offset=${max_freq_offset})
 
 documentation: |-
-  Finds the bursts of NLC Burst TX at any level, and gives each payload whose CRC holds as a PDU. It needs no filter, gain control or DC blocker in front.
+  Finds the bursts of NLC Burst TX in every mode and at any level, and gives each payload whose CRC holds as a PDU. It needs no filter, gain control, notch or DC blocker in front.
 
   Sample Rate: at least twice the symbol rate. It need be no multiple of it.
   Symbol Rate: as at the transmitter.
   Max Offset: how far to search each side of zero, at most 32 symbol rates. Two crystals, 20 ppm each, can be 17 kHz apart at 433 MHz.
 
-  The metadata has snr_db (Es/N0), freq_offset (Hz) and sample (where the first symbol is). `symbols` feeds a constellation sink.
+  The metadata has mode, snr_db (Es/N0), freq_offset (Hz), sample (where the first symbol is), copies and iq_swapped. `symbols` feeds a constellation sink. `error` tells of each burst that could not be corrected. `busy` is true while a burst is on the air, and can drive an LED indicator.
 
 file_format: 1

@@ -12,6 +12,11 @@ parameters:
   label: Symbol Rate
   dtype: real
   default: '9600'
+- id: mode
+  label: Mode
+  dtype: string
+  default: steady
+  options: [steady, robust, fast]
 - id: amplitude
   label: Amplitude
   dtype: real
@@ -58,9 +63,13 @@ outputs:
 - domain: message
   id: error
   optional: true
+- domain: message
+  id: sent
+  optional: true
 
 asserts:
 - ${ 0 < 2 * symbol_rate <= samp_rate <= 100000 * symbol_rate }
+- ${ mode in ('steady', 'robust', 'fast') }
 - ${ amplitude > 0 }
 - ${ pad_before >= 0 and pad_after >= 0 and pad_multiple >= 1 }
 - ${ len(length_tag_key) > 0 }
@@ -68,19 +77,22 @@ asserts:
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.burst_tx(samp_rate=${samp_rate}, symbol_rate=${symbol_rate}, amplitude=${amplitude}, pad_before=${pad_before}, pad_after=${pad_after}, pad_multiple=${pad_multiple}, continuous=${continuous}, length_tag_key=${length_tag_key}, max_backlog=${max_backlog})
+  make: nlc.burst_tx(samp_rate=${samp_rate}, symbol_rate=${symbol_rate}, amplitude=${amplitude}, pad_before=${pad_before}, pad_after=${pad_after}, pad_multiple=${pad_multiple}, continuous=${continuous}, length_tag_key=${length_tag_key}, max_backlog=${max_backlog}, mode=${mode})
+  callbacks:
+  - set_mode(${mode})
 
 documentation: |-
   Turns each PDU of 1 to 4096 bytes into a burst for NLC Burst RX. A burst has a length tag, tx_sob and tx_eob.
 
   Sample Rate: at least twice the symbol rate. It need be no multiple of it.
   Symbol Rate: the signal is 1.35 times as wide.
+  Mode: Robust for a path that fades or echoes. Steady for one that does not, and for 1.0 receivers. Fast for the least airtime. One receiver hears them all.
   Amplitude: no sample is larger. A radio needs less than 1.
   Pad Before, Pad After: zeros at each end of a burst, in samples.
   Pad to Multiple: more zeros follow until the length is a multiple of this. A HackRF needs 131072.
   Between Bursts: Nothing for a radio; Zeros for a simulated channel behind a throttle.
   Max Backlog: with more messages than this waiting, the oldest are refused.
 
-  A message that cannot be sent leaves by `error`, with the cause in its metadata.
+  A message that cannot be sent leaves by `error`, with the cause in its metadata. One whose last sample has been written leaves by `sent`. A tx_time in the metadata becomes a tag.
 
 file_format: 1

@@ -5,10 +5,31 @@
 
 #include <gnuradio/io_signature.h>
 
+#include <atomic>
+#include <variant>
+
 namespace gr::nlc {
 namespace {
 
 const pmt::pmt_t symbols_port = pmt::intern("symbols");
+const pmt::pmt_t busy_port = pmt::intern("busy");
+
+void add(pmt::pmt_t& metadata, const char* key, const pmt::pmt_t& value)
+{
+    metadata = pmt::dict_add(metadata, pmt::intern(key), value);
+}
+
+pmt::pmt_t metadata_for(const ::nlc::modem::ReceivedBurst& burst)
+{
+    pmt::pmt_t metadata = pmt::make_dict();
+    add(metadata, "mode", pmt::intern(std::string(burst.mode)));
+    add(metadata, "snr_db", pmt::from_double(burst.snr_db));
+    add(metadata, "freq_offset", pmt::from_double(burst.freq_offset_hz));
+    add(metadata, "sample", pmt::from_uint64(burst.position));
+    add(metadata, "copies", pmt::from_long(burst.copies));
+    add(metadata, "iq_swapped", pmt::from_bool(burst.iq_swapped));
+    return metadata;
+}
 
 class burst_rx_impl final : public burst_rx {
 public:
@@ -19,37 +40,55 @@ public:
     {
         message_port_register_out(out_port);
         message_port_register_out(symbols_port);
+        message_port_register_out(error_port);
+        message_port_register_out(busy_port);
     }
+
+    bool busy() const override { return busy_; }
 
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
     {
-        for (const auto& burst :
+        for (const auto& event :
              receiver_.receive(static_cast<const gr_complex*>(inputs[0]), count))
-            publish(burst);
-        while (errors() < receiver_.damaged())
-            count_error();
+            std::visit([this](const auto& happened) { publish(happened); }, event);
         return count;
     }
 
 private:
     void publish(const ::nlc::modem::ReceivedBurst& burst)
     {
-        pmt::pmt_t metadata = pmt::make_dict();
-        const auto add = [&](const char* key, const pmt::pmt_t& value) {
-            metadata = pmt::dict_add(metadata, pmt::intern(key), value);
-        };
-        add("snr_db", pmt::from_double(burst.snr_db));
-        add("freq_offset", pmt::from_double(burst.freq_offset_hz));
-        add("sample", pmt::from_uint64(burst.position));
-
-        const std::size_t size = burst.payload.size();
+        pmt::pmt_t metadata = metadata_for(burst);
+        if (!burst.payload) {
+            add(metadata, "payload_bytes", pmt::from_long(burst.payload_bytes));
+            add(metadata, "error", pmt::intern("a burst could not be corrected"));
+            count_error();
+            message_port_pub(error_port, pack_pdu({metadata, {}}));
+            return;
+        }
+        if (burst.iq_swapped && !has_warned_of_swap_) {
+            has_warned_of_swap_ = true;
+            gr::logger(alias()).warn(
+                "I and Q seem swapped: a burst came with its spectrum mirrored. "
+                "Weak bursts are lost that way; swap them back at one end");
+        }
+        const std::size_t size = burst.payload->size();
         count_message(size, size);
-        message_port_pub(out_port, pmt::cons(metadata, pmt::init_u8vector(size, burst.payload)));
+        message_port_pub(out_port, pmt::cons(metadata, pmt::init_u8vector(size, *burst.payload)));
         message_port_pub(symbols_port, pmt::cons(metadata, pmt::init_c32vector(burst.symbols.size(),
                                                                                burst.symbols)));
     }
 
+    void publish(const ::nlc::modem::BusyChange& change)
+    {
+        busy_ = change.busy;
+        pmt::pmt_t metadata = pmt::make_dict();
+        add(metadata, "sample", pmt::from_uint64(change.position));
+        message_port_pub(busy_port, pmt::cons(metadata, pmt::from_bool(change.busy)));
+    }
+
     ::nlc::modem::Receiver receiver_;
+    std::atomic<bool> busy_{false};
+    bool has_warned_of_swap_ = false;
 };
 
 } // namespace

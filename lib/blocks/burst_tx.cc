@@ -3,15 +3,23 @@
 #include "blocks/packets.h"
 #include "blocks/pdu_sender.h"
 #include "blocks/tx_time.h"
+#include "modem/modes.h"
 #include "modem/modulator.h"
 
 #include <gnuradio/io_signature.h>
 #include <nlc/error.h>
 
+#include <atomic>
+#include <cmath>
+#include <cstdint>
+
 namespace gr::nlc {
 namespace {
 
+const pmt::pmt_t sent_port = pmt::intern("sent");
+
 struct BurstSettings {
+    double samp_rate;
     double samples_per_symbol;
     float amplitude;
     std::uint64_t pad_before, pad_after, pad_multiple;
@@ -22,12 +30,20 @@ struct BurstSettings {
 
 class burst_tx_impl final : public burst_tx, public pdu_sender {
 public:
-    explicit burst_tx_impl(BurstSettings settings)
+    burst_tx_impl(BurstSettings settings, const std::string& mode)
         : gr::block("nlc_burst_tx", io_signature::make(0, 0, 0),
                     io_signature::make(1, 1, sizeof(gr_complex))),
-          pdu_sender(*this, settings.max_backlog), settings_(std::move(settings))
+          pdu_sender(*this, settings.max_backlog), settings_(std::move(settings)),
+          next_mode_(&::nlc::modem::mode_named(mode))
     {
+        message_port_register_out(sent_port);
     }
+
+    void set_mode(const std::string& mode) override
+    {
+        next_mode_ = &::nlc::modem::mode_named(mode);
+    }
+    std::string mode() const override { return std::string(next_mode_.load()->name()); }
 
     int general_work(int room, gr_vector_int&, gr_vector_const_void_star&,
                      gr_vector_void_star& outputs) override
@@ -62,6 +78,7 @@ private:
         if (sent_ == length_) {
             add_item_tag(0, nitems_written(0) + count - 1, pmt::intern("tx_eob"), pmt::PMT_T);
             const std::uint64_t padding = length_ - settings_.pad_before - modulator_.size();
+            report_sent(pdu, nitems_written(0) + count - length_);
             finish_pdu(nitems_written(0) + count - padding);
             sent_ = 0;
         }
@@ -71,7 +88,8 @@ private:
     void begin_burst(const Pdu& pdu)
     {
         const ::nlc::modem::Payload payload(pdu.bytes.begin(), pdu.bytes.end());
-        modulator_ = {payload, settings_.samples_per_symbol,
+        mode_ = next_mode_;
+        modulator_ = {*mode_, payload, settings_.samples_per_symbol,
                       settings_.amplitude / ::nlc::modem::peak_to_rms};
         const std::uint64_t needed = settings_.pad_before + modulator_.size() + settings_.pad_after;
         const std::uint64_t multiple = settings_.pad_multiple;
@@ -82,7 +100,20 @@ private:
             add_item_tag(0, nitems_written(0), tx_time_key, time);
     }
 
+    void report_sent(Pdu pdu, std::uint64_t first_sample)
+    {
+        const auto add = [&](const char* key, const pmt::pmt_t& value) {
+            pdu.metadata = pmt::dict_add(pdu.metadata, pmt::intern(key), value);
+        };
+        add("mode", pmt::intern(std::string(mode_->name())));
+        add("sample", pmt::from_uint64(first_sample));
+        add("airtime", pmt::from_double(length_ / settings_.samp_rate));
+        message_port_pub(sent_port, pack_pdu(pdu));
+    }
+
     BurstSettings settings_;
+    std::atomic<const ::nlc::modem::Waveform*> next_mode_;
+    const ::nlc::modem::Waveform* mode_ = nullptr;
     ::nlc::modem::Modulator modulator_;
     std::uint64_t length_ = 0;
     std::uint64_t sent_ = 0;
@@ -93,21 +124,32 @@ private:
 burst_tx::sptr burst_tx::make(double samp_rate, double symbol_rate, float amplitude,
                               unsigned pad_before, unsigned pad_after, unsigned pad_multiple,
                               bool continuous, const std::string& length_tag_key,
-                              std::size_t max_backlog)
+                              std::size_t max_backlog, const std::string& mode)
 {
     if (!(amplitude > 0 && std::isfinite(amplitude)))
         throw ::nlc::InputError("amplitude must be a positive number");
     if (pad_multiple == 0)
         throw ::nlc::InputError("pad_multiple must be at least 1");
-    return gnuradio::make_block_sptr<burst_tx_impl>(BurstSettings{
-        ::nlc::modem::checked_samples_per_symbol(samp_rate, symbol_rate), amplitude, pad_before,
-        pad_after, pad_multiple, continuous, length_key_of(length_tag_key), max_backlog});
+    return gnuradio::make_block_sptr<burst_tx_impl>(
+        BurstSettings{samp_rate, ::nlc::modem::checked_samples_per_symbol(samp_rate, symbol_rate),
+                      amplitude, pad_before, pad_after, pad_multiple, continuous,
+                      length_key_of(length_tag_key), max_backlog},
+        mode);
 }
 
-std::size_t burst_tx::symbols(std::size_t payload_bytes)
+std::size_t burst_tx::symbols(std::size_t payload_bytes, const std::string& mode)
 {
     ::nlc::modem::check_payload_size(payload_bytes);
-    return ::nlc::modem::burst_symbols(payload_bytes);
+    return ::nlc::modem::mode_named(mode).symbol_count(payload_bytes);
+}
+
+double burst_tx::airtime(std::size_t payload_bytes, const std::string& mode, double symbol_rate)
+{
+    ::nlc::modem::check_payload_size(payload_bytes);
+    if (!(symbol_rate > 0 && std::isfinite(symbol_rate)))
+        throw ::nlc::InputError("symbol_rate must be a positive number");
+    return ::nlc::modem::airtime_symbols(::nlc::modem::mode_named(mode), payload_bytes) /
+           symbol_rate;
 }
 
 } // namespace gr::nlc

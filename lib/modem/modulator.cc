@@ -1,29 +1,24 @@
 #include "modem/modulator.h"
 
 #include "modem/common/pulse.h"
+#include "modem/modes.h"
 
 #include <volk/volk.h>
 
 #include <cmath>
 
 namespace nlc::modem {
-namespace {
 
-// Pushes the last symbol through a receiver's filters when no other samples follow.
-constexpr int trailing_silence_symbols = 16;
-
-} // namespace
-
-Modulator::Modulator(const Payload& payload, double samples_per_symbol, float rms)
+Modulator::Modulator(const Waveform& waveform, const Payload& payload, double samples_per_symbol,
+                     float rms)
     : samples_per_symbol_(samples_per_symbol)
 {
-    const Signs signs = burst_signs(payload);
+    const Samples symbols = waveform.symbols(payload);
     // Zeros each side stand in for the neighbours of the outer symbols.
-    symbols_.resize(signs.size() + 4 * pulse_reach);
-    for (std::size_t i = 0; i < signs.size(); ++i)
-        symbols_[2 * pulse_reach - 1 + i] = rms * signs[i] * quarter_turn(i);
-    size_ =
-        std::ceil((signs.size() + 2 * pulse_reach + trailing_silence_symbols) * samples_per_symbol);
+    symbols_.resize(symbols.size() + 4 * pulse_reach);
+    for (std::size_t i = 0; i < symbols.size(); ++i)
+        symbols_[2 * pulse_reach - 1 + i] = rms * symbols[i];
+    size_ = std::ceil(airtime_symbols(waveform, payload.size()) * samples_per_symbol);
 }
 
 void Modulator::render(std::int64_t first, std::size_t count, Sample* out) const

@@ -1,13 +1,10 @@
 #pragma once
 
-#include "modem/steady/format.h"
+#include "modem/common/waveform.h"
 
 #include <cstdint>
 
 namespace nlc::modem {
-
-/// No sample of a burst of unit power is larger than this.
-inline constexpr float peak_to_rms = 1.25f;
 
 /// The samples of one burst, made piece by piece: a long burst at a high rate would fill memory.
 class Modulator {
@@ -17,7 +14,8 @@ public:
 
     /// The first symbol's centre is `pulse_reach` symbols after the first sample.
     /// Throws std::invalid_argument if a burst cannot carry the payload.
-    Modulator(const Payload& payload, double samples_per_symbol, float rms = 1);
+    Modulator(const Waveform& waveform, const Payload& payload, double samples_per_symbol,
+              float rms = 1);
 
     /// Samples in the burst, with the silence that ends it.
     std::uint64_t size() const { return size_; }

@@ -1,6 +1,7 @@
 #include "modem/receiver.h"
 
-#include "modem/steady/demodulator.h"
+#include "modem/piloted/listener.h"
+#include "modem/steady/listener.h"
 
 #include <fmt/core.h>
 
@@ -11,178 +12,171 @@
 namespace nlc::modem {
 namespace {
 
-// Low enough for the weakest bursts. Noise passes it now and then, and is stopped by the CRC.
-constexpr double min_header_evidence = 21;
-// A million times less likely from noise, so that the count of damaged bursts means something.
-constexpr double clear_header_evidence = 35;
-// Bounds the work that a flood of headers can cause.
-constexpr std::size_t max_arrivals = 16;
 // Keeps the samples held, and the order of events, independent of how the caller cuts the stream.
-constexpr double slice_symbols = 32;
-// A very strong burst can also be read far off its frequency, from the cut ends of its pulses.
-constexpr double same_start_symbols = 2 * pulse_reach + 2;
-// What the matched filter reads before a burst's start, with room for the header's corrections.
-constexpr double history_symbols = 2 * pulse_reach;
+constexpr double slice_symbols = 64;
 
-/// The search's reach in symbol rates. Past half the sample rate it would only repeat itself.
-double checked_max_offset(double samp_rate, double symbol_rate, double max_freq_offset)
+// A low satellite at 437 MHz, with room. In symbols, the least is for higher bands at high rates,
+// and the most is what a span of pilots can be found through.
+constexpr double max_drift_hz_per_s = 250, least_max_drift = 5e-6, most_max_drift = 4.5e-4;
+// The ionosphere's echoes, and those of mountains. The time to search grows with the symbols.
+constexpr double max_echo_s = 3.3e-3, least_max_echo = 4, most_max_echo = 32;
+// What a matched filter reads before a burst's start, with room for echoes and corrections.
+constexpr double history_symbols = 2 * pulse_reach + most_max_echo + 2;
+
+// Bounds the work that a flood of headers can cause: bursts that are doubtful or seem cut off are
+// read only at this many times the air's own pace, with enough saved up for two of the longest.
+constexpr double allowance_per_symbol = 2, max_allowance = 250'000;
+// Long ones leave this much, so that short ones always get their turn.
+constexpr double short_burst_symbols = 4000, allowance_for_short_bursts = 20'000;
+
+// A failure with a header that is less than clear is reported if it has this much, and a body.
+constexpr double min_reported_evidence = 24;
+
+SearchRange checked_range(double samp_rate, double symbol_rate, double max_freq_offset)
 {
-    // Memory grows with this ratio: at this one, each copy of the longest burst is 80 MB.
+    // Memory grows with this ratio: at this one, each copy of the longest burst is 90 MB.
     constexpr double max_ratio = 32;
     checked_samples_per_symbol(samp_rate, symbol_rate);
+    // Past half the sample rate the search would only repeat itself.
     const double ratio = std::min(max_freq_offset, samp_rate / 2) / symbol_rate;
     if (!(ratio >= 0 && ratio <= max_ratio))
         throw std::invalid_argument(
             fmt::format("max_freq_offset ({}) must be 0 to {} times symbol_rate ({})",
                         max_freq_offset, max_ratio, symbol_rate));
-    return ratio;
+    return {ratio,
+            std::clamp(max_drift_hz_per_s / squared(symbol_rate), least_max_drift, most_max_drift),
+            std::clamp(max_echo_s * symbol_rate, least_max_echo, most_max_echo)};
 }
 
-double measure_snr_db(const Samples& symbols, const Signs& sent)
+double decibels(double ratio)
 {
-    double amplitude = 0, power = 0;
-    for (std::size_t i = 0; i < symbols.size(); ++i) {
-        amplitude += symbols[i].real() * sent[i];
-        power += std::norm(symbols[i]);
-    }
-    const double signal = amplitude * amplitude / symbols.size();
-    constexpr double min_noise_share = 1e-6;
-    return 10 * std::log10(signal / std::max(power - signal, power * min_noise_share));
+    constexpr double least = 1e-3, most = 1e6;
+    return 10 * std::log10(ratio > least ? std::min(ratio, most) : least);
 }
 
 } // namespace
 
 Receiver::Receiver(double samp_rate, double symbol_rate, double max_freq_offset)
-    : symbol_rate_(symbol_rate),
-      front_end_(checked_samples_per_symbol(samp_rate, symbol_rate),
-                 checked_max_offset(samp_rate, symbol_rate, max_freq_offset) + half_bandwidth),
-      samples_per_symbol_(front_end_.samples_per_symbol()),
-      detector_(samples_per_symbol_, checked_max_offset(samp_rate, symbol_rate, max_freq_offset)),
-      pulse_(samples_per_symbol_), stream_(history_symbols * samples_per_symbol_),
-      stream_start_(-static_cast<double>(stream_.size())), next_block_(stream_start_)
+    : symbol_rate_(symbol_rate), range_(checked_range(samp_rate, symbol_rate, max_freq_offset)),
+      front_end_(samp_rate / symbol_rate, range_.max_offset + half_bandwidth),
+      stream_(front_end_.samples_per_symbol()), arrivals_(stream_, range_.max_echo),
+      allowance_(max_allowance)
 {
+    // Silence before the first sample lets a burst begin there.
+    stream_.samples.resize(2 * pulse_reach * stream_.samples_per_symbol);
+    stream_.start = -static_cast<double>(stream_.samples.size());
+    listeners_.push_back(std::make_unique<steady::SteadyListener>(stream_, range_));
+    listeners_.push_back(std::make_unique<piloted::PilotedListener>(
+        stream_, range_, std::vector{&piloted::robust(), &piloted::fast()}));
 }
 
-std::vector<ReceivedBurst> Receiver::receive(const Sample* samples, std::size_t count)
+std::vector<Event> Receiver::receive(const Sample* samples, std::size_t count)
 {
-    const std::size_t slice = slice_symbols * samples_per_symbol_ * front_end_.decimation();
-    std::vector<ReceivedBurst> bursts;
+    const double input_per_symbol = stream_.samples_per_symbol * front_end_.decimation();
+    const std::size_t slice = slice_symbols * input_per_symbol;
+    std::vector<Event> events;
     for (std::size_t done = 0; done < count; done += slice) {
-        front_end_.process(samples + done, std::min(slice, count - done), stream_);
-        find_preambles();
-        read_headers();
-        decode_ended(bursts);
+        const std::size_t taken = std::min(slice, count - done);
+        allowance_ =
+            std::min(allowance_ + allowance_per_symbol * taken / input_per_symbol, max_allowance);
+        front_end_.process(samples + done, taken, stream_.samples);
+        for (const auto& listener : listeners_)
+            for (const Sighting& sighting : listener->search(stream_))
+                arrivals_.admit(sighting, *listener);
+        report_busy(events);
+        read_ended(events);
+        report_busy(events);
         forget_old_samples();
     }
-    return bursts;
+    return events;
 }
 
-void Receiver::find_preambles()
+void Receiver::read_ended(std::vector<Event>& events)
 {
-    for (; next_block_ + detector_.block_size() <= stream_end();
-         next_block_ += detector_.block_step())
-        for (const Position found : detector_.search(&stream_[next_block_ - stream_start_]))
-            preambles_.push_back({next_block_ + found.start, found.frequency});
+    while (const std::optional<Arrival> arrival = arrivals_.take_ended())
+        if (std::optional<ReceivedBurst> burst = read(*arrival))
+            events.emplace_back(std::move(*burst));
 }
 
-void Receiver::read_headers()
+std::optional<ReceivedBurst> Receiver::read(const Arrival& arrival)
 {
-    std::vector<Position> waiting;
-    for (Position position : preambles_) {
-        if (MatchedFilter::end_of(position, header_symbols, samples_per_symbol_) > stream_end()) {
-            waiting.push_back(position);
-            continue;
-        }
-        const Header header = read_header(filter_at(position, header_symbols));
-        position.start += header.delay * samples_per_symbol_;
-        position.frequency += header.frequency;
-        if (header.evidence() >= min_header_evidence)
-            admit({position, header,
-                   MatchedFilter::end_of(position, burst_symbols(header.payload_bytes),
-                                         samples_per_symbol_)});
+    const Sighting& sighting = arrival.sighting;
+    Reading reading;
+    if (can_afford(arrival))
+        reading = arrival.listener->read(stream_, sighting);
+    // The header is all that there is of a burst that was cut off.
+    if (!reading.payload && (reading.symbols.empty() || arrival.cut_off || !arrival.on_air)) {
+        reading.snr = sighting.match / (1 - sighting.match);
+        reading.frequency = sighting.position.frequency_heard();
     }
-    preambles_ = std::move(waiting);
+
+    std::size_t copies = 1;
+    if (!reading.payload && !reading.soft.empty())
+        if (auto mended = repeats_.mend(sighting, std::move(reading.soft))) {
+            reading.payload = std::move(mended->payload);
+            copies = mended->copies;
+        }
+    if (reading.payload) {
+        repeats_.forget(*sighting.waveform, *reading.payload);
+        if (!arrivals_.note_delivered(sighting, *reading.payload))
+            return std::nullopt;
+    } else {
+        const bool was_a_burst =
+            sighting.clear || (reading.has_body && sighting.evidence >= min_reported_evidence);
+        if (arrival.shadowed || !was_a_burst)
+            return std::nullopt;
+        arrivals_.note_failed(arrival);
+    }
+    return ReceivedBurst{std::move(reading.payload),
+                         sighting.waveform->name(),
+                         sighting.payload_bytes,
+                         decibels(reading.snr),
+                         reading.frequency * symbol_rate_,
+                         input_sample(sighting.position.start),
+                         copies,
+                         sighting.position.mirrored,
+                         std::move(reading.symbols)};
 }
 
-void Receiver::admit(const Arrival& arrival)
+bool Receiver::can_afford(const Arrival& arrival)
 {
-    const auto causes_arrival = [&](const Arrival& other) { return is_echo(arrival, other); };
-    const auto caused_by_arrival = [&](const Arrival& other) { return is_echo(other, arrival); };
-    if ((last_delivered_ && causes_arrival(*last_delivered_)) ||
-        std::any_of(arrivals_.begin(), arrivals_.end(), causes_arrival))
+    if (arrival.is_promising())
+        return true;
+    const double cost = arrival.sighting.waveform->symbol_count(arrival.sighting.payload_bytes);
+    if (allowance_ - cost < (cost > short_burst_symbols ? allowance_for_short_bursts : 0))
+        return false;
+    allowance_ -= cost;
+    return true;
+}
+
+void Receiver::report_busy(std::vector<Event>& events)
+{
+    const Sighting* const on_air = arrivals_.find_on_air();
+    if (busy_ == (on_air != nullptr))
         return;
-    arrivals_.erase(std::remove_if(arrivals_.begin(), arrivals_.end(), caused_by_arrival),
-                    arrivals_.end());
-    arrivals_.insert(std::find_if(arrivals_.begin(), arrivals_.end(),
-                                  [&](const Arrival& other) { return other.end > arrival.end; }),
-                     arrival);
-    if (arrivals_.size() > max_arrivals)
-        arrivals_.pop_back();
-}
-
-/// Whether `arrival` is only `source` again: found twice, or its payload resembling a header.
-bool Receiver::is_echo(const Arrival& arrival, const Arrival& source) const
-{
-    const Header &echo = arrival.header, &original = source.header;
-    const double lag = (arrival.position.start - source.position.start) / samples_per_symbol_;
-    if (std::abs(lag) < same_start_symbols && echo.payload_bytes == original.payload_bytes)
-        return echo.power * echo.match <= original.power * original.match;
-    // A true burst that follows a cut-off one is either as clear as it was, or much weaker.
-    return lag > -same_start_symbols && arrival.position.start < source.end &&
-           echo.match < original.match / 2 && echo.power > original.power / 2;
-}
-
-void Receiver::decode_ended(std::vector<ReceivedBurst>& bursts)
-{
-    while (!arrivals_.empty() && arrivals_.front().end <= stream_end()) {
-        const Arrival arrival = arrivals_.front();
-        arrivals_.erase(arrivals_.begin());
-        if (auto burst = decode(arrival)) {
-            bursts.push_back(std::move(*burst));
-            last_delivered_ = arrival;
-        } else if (arrival.header.evidence() >= clear_header_evidence) {
-            ++damaged_;
-        }
-    }
-}
-
-std::optional<ReceivedBurst> Receiver::decode(const Arrival& arrival) const
-{
-    const std::size_t count = burst_symbols(arrival.header.payload_bytes);
-    Demodulated burst = demodulate(filter_at(arrival.position, count), arrival.header);
-    Signs soft(count);
-    std::transform(burst.symbols.begin(), burst.symbols.end(), soft.begin(),
-                   [](Sample symbol) { return std::isfinite(symbol.real()) ? symbol.real() : 0; });
-    auto payload = decode_payload(soft);
-    if (!payload)
-        return std::nullopt;
-    const double snr_db = measure_snr_db(burst.symbols, burst_signs(*payload));
-    const double position = std::max(0.0, arrival.position.start) * front_end_.decimation();
-    return ReceivedBurst{
-        std::move(*payload), snr_db, (arrival.position.frequency + burst.frequency) * symbol_rate_,
-        static_cast<std::uint64_t>(std::llround(position)), std::move(burst.symbols)};
+    busy_ = !busy_;
+    events.emplace_back(
+        BusyChange{busy_, input_sample(on_air ? on_air->position.start : stream_.end())});
 }
 
 void Receiver::forget_old_samples()
 {
-    double oldest = next_block_;
-    for (const Position& position : preambles_)
-        oldest = std::min(oldest, position.start);
-    for (const Arrival& arrival : arrivals_)
-        oldest = std::min(oldest, arrival.position.start);
+    double oldest = arrivals_.oldest_start();
+    for (const auto& listener : listeners_)
+        oldest = std::min(oldest, listener->searched_to());
     const double unused =
-        std::floor(oldest - history_symbols * samples_per_symbol_ - stream_start_);
+        std::floor(oldest - history_symbols * stream_.samples_per_symbol - stream_.start);
     // Waiting until half are unused keeps the copying in proportion to the stream.
-    if (2 * unused > stream_.size()) {
-        stream_.erase(stream_.begin(), stream_.begin() + static_cast<std::ptrdiff_t>(unused));
-        stream_start_ += unused;
+    if (2 * unused > stream_.samples.size()) {
+        stream_.samples.erase(stream_.samples.begin(),
+                              stream_.samples.begin() + static_cast<std::ptrdiff_t>(unused));
+        stream_.start += unused;
     }
 }
 
-MatchedFilter Receiver::filter_at(Position position, std::size_t symbols) const
+std::uint64_t Receiver::input_sample(double place) const
 {
-    position.start -= stream_start_;
-    return {pulse_, samples_per_symbol_, stream_, position, symbols};
+    return std::llround(std::max(0.0, place) * front_end_.decimation());
 }
 
 } // namespace nlc::modem

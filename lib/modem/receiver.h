@@ -1,69 +1,68 @@
 #pragma once
 
+#include "modem/arrivals.h"
 #include "modem/common/front_end.h"
-#include "modem/steady/format.h"
-#include "modem/steady/header_reader.h"
-#include "modem/steady/preamble_detector.h"
+#include "modem/repeats.h"
 
+#include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
+#include <string_view>
+#include <variant>
 
 namespace nlc::modem {
 
+/// A burst that has ended.
 struct ReceivedBurst {
-    Payload payload;
+    std::optional<Payload> payload; ///< nothing if its header was clear but its CRC failed
+    std::string_view mode;
+    std::size_t payload_bytes;
     double snr_db;          ///< Es/N0
     double freq_offset_hz;  ///< the mean over the burst
     std::uint64_t position; ///< the input sample at the centre of the first symbol
-    Samples symbols;        ///< for a constellation display
+    std::size_t copies;     ///< how many bursts were added up to get the payload
+    bool iq_swapped;
+    Samples symbols; ///< for a constellation display
 };
 
-/// Turns a stream into the payloads of its bursts, in bounded memory.
-///
-/// Each header found waits for its own last sample, so a false or cut-off one delays no other.
+/// A clear header has been read, or the last burst on the air is over.
+struct BusyChange {
+    bool busy;
+    std::uint64_t position; ///< the input sample where the burst began, or where the air fell free
+};
+
+using Event = std::variant<ReceivedBurst, BusyChange>;
+
+/// Turns a stream into the payloads of its bursts, of every mode, in bounded memory and time.
 class Receiver {
 public:
     /// Throws std::invalid_argument, naming the cause, for rates that it cannot work at.
     Receiver(double samp_rate, double symbol_rate, double max_freq_offset);
+    // Its parts refer to its stream.
+    Receiver(const Receiver&) = delete;
+    Receiver& operator=(const Receiver&) = delete;
 
-    /// Takes the next samples, and returns the bursts that end in them.
-    std::vector<ReceivedBurst> receive(const Sample* samples, std::size_t count);
-
-    /// Bursts with a clear header and a payload that failed its CRC.
-    std::uint64_t damaged() const { return damaged_; }
+    /// Takes the next samples, and returns what happens in them, in order.
+    std::vector<Event> receive(const Sample* samples, std::size_t count);
 
 private:
-    /// A burst whose header has been read.
-    struct Arrival {
-        Position position;
-        Header header;
-        double end;
-    };
-
-    void find_preambles();
-    void read_headers();
-    void admit(const Arrival& arrival);
-    bool is_echo(const Arrival& arrival, const Arrival& source) const;
-    void decode_ended(std::vector<ReceivedBurst>& bursts);
-    std::optional<ReceivedBurst> decode(const Arrival& arrival) const;
+    void read_ended(std::vector<Event>& events);
+    std::optional<ReceivedBurst> read(const Arrival& arrival);
+    bool can_afford(const Arrival& arrival);
+    void report_busy(std::vector<Event>& events);
     void forget_old_samples();
-    MatchedFilter filter_at(Position position, std::size_t symbols) const;
-    double stream_end() const { return stream_start_ + stream_.size(); }
+    std::uint64_t input_sample(double place) const;
 
     double symbol_rate_;
+    SearchRange range_;
     FrontEnd front_end_;
-    double samples_per_symbol_;
-    PreambleDetector detector_;
-    PulseBank pulse_;
-
-    // Positions count the front end's output; a double does so exactly for centuries.
-    Samples stream_;
-    double stream_start_;
-    double next_block_;
-    std::vector<Position> preambles_;
-    std::vector<Arrival> arrivals_; ///< in order of their ends
-    std::optional<Arrival> last_delivered_;
-    std::uint64_t damaged_ = 0;
+    Stream stream_;
+    std::vector<std::unique_ptr<Listener>> listeners_;
+    Arrivals arrivals_;
+    Repeats repeats_;
+    double allowance_; ///< symbols of unpromising bursts that may be read now
+    bool busy_ = false;
 };
 
 } // namespace nlc::modem

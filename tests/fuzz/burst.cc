@@ -1,6 +1,7 @@
 // Feeds the burst receiver what a hostile transmitter could: any samples, or a true header that
 // claims any length, followed by any symbols.
 
+#include "modem/modes.h"
 #include "modem/modulator.h"
 #include "modem/receiver.h"
 
@@ -23,12 +24,21 @@ std::size_t append_burst(FuzzedDataProvider& input, Samples& samples)
     // Long bursts are slow, so they are rare.
     const std::size_t longest = input.ConsumeIntegral<std::uint8_t>() == 1 ? max_payload_bytes : 20;
     const auto size = input.ConsumeIntegralInRange<std::size_t>(1, longest);
-    const Modulator modulator(Payload(size, input.ConsumeIntegral<std::uint8_t>()),
+    const Waveform& waveform = *all_modes()[input.ConsumeIntegralInRange<int>(0, 2)];
+    const Modulator modulator(waveform, Payload(size, input.ConsumeIntegral<std::uint8_t>()),
                               fuzzed_samples_per_symbol,
                               std::pow(10.f, input.ConsumeFloatingPointInRange(-25.f, 25.f)));
     Samples burst(input.ConsumeIntegralInRange<std::size_t>(0, 2000));
     modulator.render(0, burst.size(), burst.data());
-    samples.insert(samples.end(), burst.begin(), burst.end());
+    // It may lie over what is there, as an echo or a collision does, and be mistuned or mirrored.
+    const auto first =
+        samples.size() - input.ConsumeIntegralInRange<std::size_t>(0, samples.size());
+    const double radians_per_sample = input.ConsumeIntegralInRange(-8, 8) * 0.05;
+    const bool mirrored = input.ConsumeBool();
+    samples.resize(std::max(samples.size(), first + burst.size()));
+    for (std::size_t i = 0; i < burst.size(); ++i)
+        samples[first + i] +=
+            times(mirrored ? std::conj(burst[i]) : burst[i], phasor(radians_per_sample * i));
     return modulator.size();
 }
 
@@ -38,6 +48,13 @@ void overwrite_with_any_bits(FuzzedDataProvider& input, Samples& samples)
     const auto count = input.ConsumeIntegralInRange<std::size_t>(0, samples.size() - first);
     if (count > 0)
         input.ConsumeData(&samples[first], count * sizeof(Sample));
+}
+
+bool is_sound(const ReceivedBurst& burst)
+{
+    return burst.payload_bytes >= 1 && burst.payload_bytes <= max_payload_bytes &&
+           (!burst.payload || burst.payload->size() == burst.payload_bytes) &&
+           std::isfinite(burst.snr_db) && std::isfinite(burst.freq_offset_hz);
 }
 
 } // namespace
@@ -55,10 +72,18 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
 
     samples.resize(samples.size() + promised);
-    Receiver receiver(fuzzed_samples_per_symbol, 1, 0.02);
-    for (const ReceivedBurst& burst : receiver.receive(samples.data(), samples.size()))
-        if (burst.payload.empty() || burst.payload.size() > max_payload_bytes ||
-            !std::isfinite(burst.snr_db) || !std::isfinite(burst.freq_offset_hz))
+    // A symbol rate sets how far the receiver looks for drift and for echoes.
+    const double symbol_rate = size % 4 == 0 ? 1200 : 9600;
+    Receiver receiver(fuzzed_samples_per_symbol * symbol_rate, symbol_rate, 0.1 * symbol_rate);
+    bool busy = false;
+    for (const Event& event : receiver.receive(samples.data(), samples.size())) {
+        if (const auto* change = std::get_if<BusyChange>(&event)) {
+            if (change->busy == busy)
+                std::abort();
+            busy = change->busy;
+        } else if (!is_sound(std::get<ReceivedBurst>(event))) {
             std::abort();
+        }
+    }
     return 0;
 }

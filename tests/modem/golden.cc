@@ -1,3 +1,4 @@
+#include "modem/modes.h"
 #include "modem/modulator.h"
 #include "modem/receiver.h"
 
@@ -18,8 +19,9 @@ Payload golden_payload()
     return {text.begin(), text.end()};
 }
 
-Samples golden_samples(const std::string& mode)
+Samples golden_samples(const Waveform& waveform)
 {
+    const std::string mode(waveform.name());
     std::ifstream file(NLC_SOURCE_DIR "/tests/golden/burst-" + mode + ".cf32", std::ios::binary);
     Samples samples;
     for (Sample sample; file.read(reinterpret_cast<char*>(&sample), sizeof sample);)
@@ -33,23 +35,31 @@ BOOST_AUTO_TEST_SUITE(golden_bursts)
 
 BOOST_AUTO_TEST_CASE(the_samples_sent_never_change)
 {
-    const Samples golden = golden_samples("steady");
-    const Modulator modulator(golden_payload(), golden_samples_per_symbol);
-    BOOST_REQUIRE_EQUAL(modulator.size(), golden.size());
-    Samples samples(golden.size());
-    modulator.render(0, samples.size(), samples.data());
-    // VOLK sums in another order on another CPU.
-    for (std::size_t i = 0; i < samples.size(); ++i)
-        BOOST_REQUIRE_SMALL(std::abs(samples[i] - golden[i]), 1e-5f);
+    for (const Waveform* waveform : all_modes()) {
+        const Samples golden = golden_samples(*waveform);
+        const Modulator modulator(*waveform, golden_payload(), golden_samples_per_symbol);
+        BOOST_REQUIRE_EQUAL(modulator.size(), golden.size());
+        Samples samples(golden.size());
+        modulator.render(0, samples.size(), samples.data());
+        // VOLK sums in another order on another CPU.
+        for (std::size_t i = 0; i < samples.size(); ++i)
+            BOOST_REQUIRE_SMALL(std::abs(samples[i] - golden[i]), 1e-5f);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(released_samples_are_received)
 {
-    const Samples golden = golden_samples("steady");
-    const auto bursts =
-        Receiver(golden_samples_per_symbol, 1, 0.1).receive(golden.data(), golden.size());
-    BOOST_REQUIRE_EQUAL(bursts.size(), 1u);
-    BOOST_CHECK(bursts[0].payload == golden_payload());
+    for (const Waveform* waveform : all_modes()) {
+        const Samples golden = golden_samples(*waveform);
+        std::vector<ReceivedBurst> bursts;
+        Receiver receiver(golden_samples_per_symbol * 9600, 9600, 1000);
+        for (const Event& event : receiver.receive(golden.data(), golden.size()))
+            if (const auto* burst = std::get_if<ReceivedBurst>(&event))
+                bursts.push_back(*burst);
+        BOOST_REQUIRE_EQUAL(bursts.size(), 1u);
+        BOOST_CHECK(bursts[0].payload == golden_payload());
+        BOOST_TEST(bursts[0].mode == waveform->name());
+    }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

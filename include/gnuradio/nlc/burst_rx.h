@@ -5,11 +5,18 @@
 
 namespace gr::nlc {
 
-/// Finds the bursts of burst_tx in a stream, and publishes each payload whose CRC holds at `out`.
+/// Finds the bursts of burst_tx in a stream, in every mode, and publishes each payload whose CRC
+/// holds at `out`.
 ///
-/// The metadata has `snr_db` (Es/N0), `freq_offset` (Hz) and `sample` (where in the stream the
-/// first symbol is). `symbols` has the same burst's symbols, for a constellation sink.
-/// `errors()` counts the bursts that had a clear header and failed their CRC.
+/// The metadata has `mode`, `snr_db` (Es/N0), `freq_offset` (Hz), `sample` (where in the stream the
+/// first symbol is), `copies` (how many bursts were added up to get the payload) and `iq_swapped`.
+/// `symbols` has the same burst's symbols, for a constellation sink.
+///
+/// A burst that could not be corrected is counted by `errors()`, and leaves by `error`: no bytes,
+/// with that metadata, `payload_bytes` and the cause.
+///
+/// `busy` gives (metadata . true) once a burst's header has been read, and (metadata . false) when
+/// no burst is left on the air. The metadata has `sample`.
 class NLC_API burst_rx : virtual public gr::sync_block, public counters {
 public:
     using sptr = std::shared_ptr<burst_rx>;
@@ -19,6 +26,9 @@ public:
     /// \param max_freq_offset Hz to search each side of zero, at most 32 symbol rates; the default
     ///        covers two crystals, 20 ppm each, at 433 MHz
     static sptr make(double samp_rate, double symbol_rate = 9600, double max_freq_offset = 20e3);
+
+    /// What the `busy` port said last.
+    virtual bool busy() const = 0;
 };
 
 } // namespace gr::nlc

@@ -21,6 +21,7 @@ public:
     /// A polynomial's lowest bit taps the newest input. Each must tap the newest and the oldest.
     ConvolutionalCode(int constraint_length, std::vector<int> polynomials);
 
+    std::size_t outputs() const { return polynomials_.size(); }
     std::size_t coded_size(std::size_t message_bits) const;
 
     /// All of the first polynomial's output, then all of the second's, and so on, so that a click
@@ -32,8 +33,16 @@ public:
     std::optional<BitVector> decode(const std::vector<float>& soft, std::size_t list_size,
                                     const Check& check) const;
 
+    /// What all the other coded bits say of each one, at the scale of `soft` (max-log BCJR).
+    std::vector<float> extrinsic(const std::vector<float>& soft) const;
+
 private:
-    std::vector<std::int16_t> survivor_margins(const std::vector<float>& soft) const;
+    using Metrics = std::vector<std::int16_t>;
+
+    std::size_t states() const { return std::size_t{1} << memory_; }
+    void branch_metrics(const Metrics& levels, std::size_t step, Metrics& branch) const;
+    Metrics survivor_margins(const Metrics& levels) const;
+    Metrics forward_metrics(const Metrics& levels) const;
 
     int memory_;
     std::vector<int> polynomials_;

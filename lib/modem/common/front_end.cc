@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace nlc::modem {
 namespace {
@@ -22,7 +23,7 @@ constexpr double dc_memory = 1 - dc_chunk_symbols / 1000;
 // Without this limit, one perfectly silent chunk would fix the estimate for minutes.
 constexpr double max_dc_weight_ratio = 1e5;
 // Three standard deviations.
-constexpr double min_dc_to_doubt = 9;
+constexpr double min_dc_to_variance = 9;
 // Far beyond any radio's scale, and still safe to square and sum as a float.
 constexpr double max_chunk_power = 1e24;
 
@@ -46,38 +47,40 @@ FrontEnd::FrontEnd(double input_samples_per_symbol, double passband)
           std::max(1.0, input_samples_per_symbol / std::max(min_output_samples_per_symbol,
                                                             output_rate_per_passband * passband))),
       samples_per_symbol_(input_samples_per_symbol / decimation_),
-      chunk_size_(dc_chunk_symbols * samples_per_symbol_), taps_(anti_alias_taps(decimation_)),
-      input_(taps_.size() / 2)
+      taps_(anti_alias_taps(decimation_)), input_(taps_.size() / 2),
+      wide_blanker_(input_samples_per_symbol / 2), notch_(dc_chunk_symbols * samples_per_symbol_),
+      narrow_blanker_(samples_per_symbol_), chunk_(dc_chunk_symbols * samples_per_symbol_)
 {
 }
 
 void FrontEnd::process(const Sample* in, std::size_t count, Samples& out)
 {
-    input_.insert(input_.end(), in, in + count);
+    if (decimation_ > 1)
+        wide_blanker_.process(in, count, input_);
+    else
+        input_.insert(input_.end(), in, in + count);
     std::size_t used = 0;
-    while (used + (chunk_size_ - 1) * decimation_ + taps_.size() <= input_.size()) {
-        out.resize(out.size() + chunk_size_);
-        Sample* const chunk = &out[out.size() - chunk_size_];
-        for (std::size_t i = 0; i < chunk_size_; ++i, used += decimation_)
-            volk_32fc_32f_dot_prod_32fc_u(&chunk[i], &input_[used], taps_.data(), taps_.size());
-        remove_dc(chunk);
+    while (used + (chunk_.size() - 1) * decimation_ + taps_.size() <= input_.size()) {
+        for (Sample& sample : chunk_) {
+            volk_32fc_32f_dot_prod_32fc_u(&sample, &input_[used], taps_.data(), taps_.size());
+            used += decimation_;
+        }
+        remove_dc();
+        notch_.process(chunk_);
+        narrow_blanker_.process(chunk_.data(), chunk_.size(), out);
     }
     input_.erase(input_.begin(), input_.begin() + used);
 }
 
 /// Quiet chunks count for more, so that a strong burst leaves no false DC on a weak one.
-void FrontEnd::remove_dc(Sample* chunk)
+void FrontEnd::remove_dc()
 {
-    std::complex<double> mean = 0;
-    double power = 0;
-    for (std::size_t i = 0; i < chunk_size_; ++i) {
-        mean += chunk[i];
-        power += std::norm(std::complex<double>(chunk[i]));
-    }
-    mean /= chunk_size_;
-    power /= chunk_size_;
+    const auto mean = std::accumulate(chunk_.begin(), chunk_.end(), std::complex<double>(),
+                                      [](auto sum, Sample x) { return sum += x; }) /
+                      static_cast<double>(chunk_.size());
+    const double power = mean_power(chunk_);
     if (!(power > 0 && power < max_chunk_power)) {
-        std::fill_n(chunk, chunk_size_, 0);
+        std::fill(chunk_.begin(), chunk_.end(), 0);
         return;
     }
     constexpr double rounding_noise = 1e-12;
@@ -85,9 +88,10 @@ void FrontEnd::remove_dc(Sample* chunk)
     dc_weight_ = std::min(dc_weight_ * dc_memory, weight * max_dc_weight_ratio) + weight;
     dc_ += (mean - dc_) * (weight / dc_weight_);
     // Early in a stream, the mean of a burst's own symbols would pass for DC.
-    const double doubt = 1 / (dc_weight_ * dc_chunk_symbols);
-    if (std::norm(dc_) > min_dc_to_doubt * doubt)
-        std::for_each(chunk, chunk + chunk_size_, [dc = Sample(dc_)](Sample& x) { x -= dc; });
+    const double variance = 1 / (dc_weight_ * dc_chunk_symbols);
+    if (std::norm(dc_) > min_dc_to_variance * variance)
+        for (Sample& sample : chunk_)
+            sample -= Sample(dc_);
 }
 
 } // namespace nlc::modem

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "modem/common/blanker.h"
+#include "modem/common/notch.h"
 #include "modem/common/samples.h"
 
 #include <volk/volk_alloc.hh>
@@ -8,7 +10,7 @@
 
 namespace nlc::modem {
 
-/// Narrows a stream to the band that a burst can be in, and removes its DC.
+/// Narrows a stream to the band that a burst can be in, and removes DC, carriers and clicks.
 class FrontEnd {
 public:
     /// `passband` is in symbol rates each side of zero.
@@ -22,15 +24,18 @@ public:
     void process(const Sample* in, std::size_t count, Samples& out);
 
 private:
-    void remove_dc(Sample* chunk);
+    void remove_dc();
 
     std::size_t decimation_;
     double samples_per_symbol_;
-    std::size_t chunk_size_;
     volk::vector<float> taps_;
     Samples input_;
     std::complex<double> dc_ = 0;
     double dc_weight_ = 0;
+    Blanker wide_blanker_; ///< before the filter, which would draw a click out
+    Notch notch_;
+    Blanker narrow_blanker_; ///< for the clicks that a carrier or a neighbour hid
+    Samples chunk_;
 };
 
 } // namespace nlc::modem

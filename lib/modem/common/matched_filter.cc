@@ -1,7 +1,5 @@
 #include "modem/common/matched_filter.h"
 
-#include "modem/steady/format.h"
-
 #include <gnuradio/blocks/rotator.h>
 #include <volk/volk.h>
 
@@ -9,43 +7,65 @@
 #include <cmath>
 
 namespace nlc::modem {
+namespace {
 
-MatchedFilter::MatchedFilter(const PulseBank& pulse, double samples_per_symbol,
-                             const Samples& stream, Position position, std::size_t symbols)
-    : pulse_(pulse), samples_per_symbol_(samples_per_symbol)
+// The tuning holds one frequency for this many symbols at a time.
+constexpr double drifting_piece_symbols = 8, steady_piece_symbols = 256;
+
+} // namespace
+
+MatchedFilter::MatchedFilter(const Stream& stream, const Position& position, double first,
+                             double last)
+    : pulse_(stream.pulse), samples_per_symbol_(stream.samples_per_symbol)
 {
-    const double first = std::floor(position.start - pulse.reach() - samples_per_symbol);
-    const double end = std::floor(end_of(position, symbols, samples_per_symbol));
-    start_ = position.start - first;
-    // The spare zeros let the last symbols be read when a slow clock has made them late.
-    tuned_.resize(end - first + 2 * pulse.size());
+    const double start = position.start - stream.start;
+    const double begin = std::floor(start + first * samples_per_symbol_) - pulse_.reach();
+    const double end = std::floor(stream.end_of(position, last) - stream.start);
+    // The spare zeros let a time just outside be read, as when a slow clock has made it late.
+    const double origin = begin - pulse_.size();
+    start_ = start - origin;
+    tuned_.resize(std::max(end - begin, 0.0) + 3 * pulse_.size());
 
-    const double size = stream.size();
-    const double from = std::clamp(first, 0.0, size), to = std::clamp(end, 0.0, size);
-    if (from >= to)
-        return;
+    const double size = stream.samples.size();
+    const double to = std::clamp(end, 0.0, size);
+    const double piece =
+        std::floor(samples_per_symbol_ *
+                   (position.drift == 0 ? steady_piece_symbols : drifting_piece_symbols));
+    const auto radians_at = [&](double sample) {
+        const double time = (sample - start) / samples_per_symbol_;
+        const double heard = time * position.frequency_heard(time / 2);
+        return -2 * pi * (heard - std::floor(heard));
+    };
     gr::blocks::rotator rotator;
-    rotator.set_phase_incr(phasor(-2 * pi * position.frequency / samples_per_symbol));
-    rotator.rotateN(&tuned_[from - first], &stream[from], to - from);
+    for (auto from = static_cast<std::size_t>(std::clamp(begin, 0.0, size)); from < to;
+         from += piece) {
+        const double middle = (from + piece / 2 - start) / samples_per_symbol_;
+        rotator.set_phase(phasor(radians_at(from)));
+        rotator.set_phase_incr(
+            phasor(-2 * pi * position.frequency_heard(middle) / samples_per_symbol_));
+        rotator.rotateN(&tuned_[from - origin], &stream.samples[from], std::min(piece, to - from));
+    }
+    if (position.mirrored)
+        volk_32fc_conjugate_32fc(tuned_.data(), tuned_.data(), tuned_.size());
 }
 
-Sample MatchedFilter::symbol(std::size_t index, double delay) const
+Sample MatchedFilter::at(double time) const
 {
-    const double centre = start_ + (index + delay) * samples_per_symbol_;
+    const double centre = start_ + time * samples_per_symbol_;
     if (!(centre >= pulse_.reach() && centre + pulse_.reach() + 1 < tuned_.size()))
         return 0;
     const auto whole = static_cast<std::size_t>(centre);
     Sample sum;
     volk_32fc_32f_dot_prod_32fc_u(&sum, &tuned_[whole + 1 - pulse_.reach()],
                                   pulse_.taps(centre - whole), pulse_.size());
-    return sum * std::conj(quarter_turn(index));
+    return sum;
 }
 
-Samples MatchedFilter::symbols(std::size_t count, double delay) const
+Samples MatchedFilter::from(double time, std::size_t count, double step) const
 {
     Samples values(count);
-    for (std::size_t index = 0; index < count; ++index)
-        values[index] = symbol(index, delay);
+    for (std::size_t i = 0; i < count; ++i)
+        values[i] = at(time + i * step);
     return values;
 }
 

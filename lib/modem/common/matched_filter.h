@@ -1,28 +1,22 @@
 #pragma once
 
-#include "modem/common/pulse.h"
-#include "modem/common/samples.h"
+#include "modem/common/stream.h"
 
 #include <cstddef>
 
 namespace nlc::modem {
 
-/// One burst's part of a stream, tuned to its frequency, to be read at any symbol time.
+/// One burst's part of a stream, tuned to its frequency, to be read at any time.
+///
+/// Times are in symbols from the position's start, where the tuning's phase is zero.
 class MatchedFilter {
 public:
-    /// Copies what `symbols` symbols need of `stream`; beyond its ends there are zeros.
-    MatchedFilter(const PulseBank& pulse, double samples_per_symbol, const Samples& stream,
-                  Position position, std::size_t symbols);
+    /// Copies what the times from `first` to `last` need. Beyond that there are zeros.
+    MatchedFilter(const Stream& stream, const Position& position, double first, double last);
 
-    /// The symbol at `index`, read `delay` symbols late, with its quarter turn undone.
-    Sample symbol(std::size_t index, double delay) const;
-    Samples symbols(std::size_t count, double delay) const;
-
-    /// Samples of the stream that must exist for `symbols` symbols to be read.
-    static double end_of(Position position, std::size_t symbols, double samples_per_symbol)
-    {
-        return position.start + (symbols + pulse_reach) * samples_per_symbol;
-    }
+    Sample at(double time) const;
+    /// The output at `count` times, `step` apart.
+    Samples from(double time, std::size_t count, double step = 1) const;
 
 private:
     const PulseBank& pulse_;

@@ -2,8 +2,8 @@
 
 namespace nlc::modem {
 
-RampTracker::RampTracker(double value, double rate, Variances doubt, Variances wander)
-    : wander_(wander), next_{value, rate, doubt.value, 0, doubt.rate}
+RampTracker::RampTracker(double value, double rate, Variances prior, Variances process)
+    : process_(process), next_{value, rate, prior.value, 0, prior.rate}
 {
 }
 
@@ -21,8 +21,8 @@ void RampTracker::update(double error, double error_variance)
 RampTracker::Estimate RampTracker::advanced(const Estimate& now) const
 {
     return {now.value + now.rate, now.rate,
-            now.value_variance + 2 * now.covariance + now.rate_variance + wander_.value,
-            now.covariance + now.rate_variance, now.rate_variance + wander_.rate};
+            now.value_variance + 2 * now.covariance + now.rate_variance + process_.value,
+            now.covariance + now.rate_variance, now.rate_variance + process_.rate};
 }
 
 /// Rauch, Tung and Striebel's backward pass.

@@ -13,14 +13,17 @@ public:
         double rate;
     };
 
-    /// `doubt` is the variance of the first estimate, and `wander` what each step adds to it.
-    RampTracker(double value, double rate, Variances doubt, Variances wander);
+    /// `prior` is the variance of the first estimate, and `process` what each step adds to it.
+    RampTracker(double value, double rate, Variances prior, Variances process);
 
     /// The value expected at the current step, from the steps before it.
     double prediction() const { return next_.value; }
 
     /// Takes the measured value less `prediction()`, and moves to the next step.
     void update(double error, double error_variance);
+
+    /// The value at the step last measured, with that measurement.
+    double latest() const { return history_.back().value; }
 
     /// The value at each step so far, from the measurements both before and after it.
     std::vector<double> smoothed() const;
@@ -33,7 +36,7 @@ private:
 
     Estimate advanced(const Estimate& now) const;
 
-    Variances wander_;
+    Variances process_;
     Estimate next_;
     std::vector<Estimate> history_;
 };

@@ -1,23 +1,60 @@
 #pragma once
 
 #include <complex>
+#include <cstddef>
 #include <vector>
 
 namespace nlc::modem {
 
 using Sample = std::complex<float>;
 using Samples = std::vector<Sample>;
+/// A value for each bit: +1 for a zero and -1 for a one.
+using Signs = std::vector<float>;
+/// A log-likelihood ratio for each bit, positive for a zero.
+using SoftBits = std::vector<float>;
 
 inline constexpr double pi = 3.14159265358979323846;
 
 /// Where a burst is in a stream.
 struct Position {
-    double start;     ///< the centre of the first symbol, in samples
-    double frequency; ///< cycles a symbol
+    double start = 0;      ///< the centre of the first symbol, in samples
+    double frequency = 0;  ///< cycles a symbol, at the start
+    double drift = 0;      ///< what each symbol adds to the frequency
+    bool mirrored = false; ///< I and Q are swapped; the frequency is that of the conjugate
+
+    /// The frequency in the stream as it is, `symbol` symbols into the burst.
+    double frequency_heard(double symbol = 0) const
+    {
+        return (mirrored ? -1 : 1) * (frequency + drift * symbol);
+    }
 };
+
+constexpr double squared(double x) { return x * x; }
 
 /// The unit phasor at `radians`.
 inline Sample phasor(double radians) { return Sample(std::polar(1.0, radians)); }
+
+/// a times b, without the care for infinities that keeps std::complex out of vector registers.
+template <typename Real>
+std::complex<Real> times(std::complex<Real> a, std::complex<Real> b)
+{
+    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
+double mean_power(const Sample* samples, std::size_t count);
+inline double mean_power(const Samples& samples)
+{
+    return mean_power(samples.data(), samples.size());
+}
+
+/// The median of at least one value.
+float median(std::vector<float> values);
+
+/// For each value, the mean of those within `reach` of it.
+std::vector<float> local_means(const std::vector<float>& values, std::size_t reach);
+
+/// The peak of the parabola through three values a step apart, in steps from the middle: -1 to 1.
+double parabola_peak(double before, double middle, double after);
 
 /// Throws std::invalid_argument, naming the cause, unless the modem can work at these rates.
 double checked_samples_per_symbol(double samp_rate, double symbol_rate);

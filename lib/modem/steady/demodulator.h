@@ -1,16 +1,16 @@
 #pragma once
 
-#include "modem/steady/header_reader.h"
+#include "modem/common/waveform.h"
 
-namespace nlc::modem {
+namespace nlc::modem::steady {
 
 struct Demodulated {
     Samples symbols;  ///< near +1 and -1
-    double frequency; ///< the burst's mean, in cycles a symbol, to add to the filter's position
+    double frequency; ///< the burst's mean in the stream, in cycles a symbol
 };
 
-/// Follows the carrier and the symbol clock through a whole burst. `filter` is at the position
-/// that `header` refined, and the header's match is above zero.
-Demodulated demodulate(const MatchedFilter& filter, const Header& header);
+/// Follows the carrier and the symbol clock through a whole burst. `agility` multiplies the
+/// carrier's process noise: 1 suits the weakest bursts, and more follows a less steady carrier.
+Demodulated demodulate(const Stream& stream, const Sighting& sighting, double agility);
 
-} // namespace nlc::modem
+} // namespace nlc::modem::steady

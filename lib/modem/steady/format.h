@@ -1,33 +1,28 @@
-// What a burst is made of, as docs/formats/burst.md specifies it. The format is frozen.
+// The steady waveform: a preamble, the length, then the coded payload, all in pi/2-BPSK.
 #pragma once
 
-#include "modem/common/samples.h"
+#include "modem/common/length_code.h"
+#include "modem/common/waveform.h"
 
 #include <cstddef>
-#include <cstdint>
-#include <optional>
-#include <vector>
 
-namespace nlc::modem {
+namespace nlc::modem::steady {
 
-using Payload = std::vector<std::uint8_t>;
-/// A value for each symbol, before the quarter turns: +1 or -1 as sent, soft as received.
-using Signs = std::vector<float>;
-
-inline constexpr std::size_t max_payload_bytes = 4096;
 /// About 15 dB of energy on the weakest burst that the code corrects: enough to find it.
 inline constexpr std::size_t preamble_symbols = 80;
-inline constexpr std::size_t length_symbols = 64;
-inline constexpr std::size_t header_symbols = preamble_symbols + length_symbols;
+inline constexpr std::size_t header_symbols = preamble_symbols + length_bits;
 
-/// Throws std::invalid_argument, naming the limit, unless a burst can carry this many bytes.
-void check_payload_size(std::size_t payload_bytes);
+const Waveform& waveform();
 
-std::size_t burst_symbols(std::size_t payload_bytes);
-
+// A sign for each symbol, before the quarter turns.
 Signs preamble_signs();
 Signs header_signs(std::size_t payload_bytes);
 Signs burst_signs(const Payload& payload);
+
+/// The soft bits of the length, from those of a burst's first `header_symbols` symbols.
+SoftBits length_of(const SoftBits& header);
+/// The soft bits of the coded payload, from those of all a burst's symbols.
+SoftBits body_of(const SoftBits& burst);
 
 /// The pi/2-BPSK rotation of the symbol at `index`.
 inline Sample quarter_turn(std::size_t index)
@@ -36,10 +31,7 @@ inline Sample quarter_turn(std::size_t index)
     return turns[index % 4];
 }
 
-/// The likeliest payload size, from the first `header_symbols` of a burst.
-std::size_t decode_payload_size(const Signs& header);
+/// The symbols from a burst's first, with their quarter turns undone.
+Samples unturned(Samples symbols);
 
-/// The payload in all the symbols of a burst, or nothing if no likely payload passes the CRC.
-std::optional<Payload> decode_payload(const Signs& burst);
-
-} // namespace nlc::modem
+} // namespace nlc::modem::steady

@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace nlc::modem {
+namespace nlc::modem::steady {
 namespace {
 
 // Shorter than the shortest burst, so that none waits for later samples to be found.
@@ -22,21 +22,27 @@ constexpr int searched_lags = lag_count - 2 * static_cast<int>(preamble_symbols)
 constexpr int bin_step = 2;
 // An eighth of the symbol rate: measuring at every step would double the work.
 constexpr int bins_per_energy_measurement = 32;
-// Reading a header costs far less than the search, so let noise through once in a few blocks.
-constexpr double false_matches_per_block = 1;
+// Reading a header costs far less than the search, so noise may pass often. That finds the bursts
+// that are too weak alone, and that a repeat can mend.
+// A wide search has less time to spare.
+double false_matches_per_block(double max_offset) { return 24 / (1 + squared(max_offset)); }
+// Swapped I and Q are a fault to point out, and not worth as much time.
+constexpr double false_mirrored_matches_per_block = 0.01;
+constexpr float signal_to_quiet = 1.5;
+constexpr int mirrored_bin_step = 2 * bin_step;
 constexpr int peak_width_lags = 8;
 // 90 dB below the block's mean: under this there is only leakage and rounding.
 constexpr double min_window_energy = 1e-9 * preamble_symbols;
 
 /// The matched filter for `signs`, from the most negative frequency up.
-Samples matched_response(const Signs& signs)
+Samples matched_response(const Signs& signs, bool mirrored = false)
 {
     gr::fft::fft_complex_fwd fft(lag_count);
     std::fill_n(fft.get_inbuf(), lag_count, 0);
     for (std::size_t symbol = 0; symbol < signs.size(); ++symbol)
         for (int lag = -first_lag; lag <= first_lag; ++lag)
             fft.get_inbuf()[(2 * symbol + lag_count + lag) % lag_count] +=
-                signs[symbol] * quarter_turn(symbol) * pulse_at(lag / 2.0);
+                signs[symbol] * quarter_turn(mirrored ? 3 * symbol : symbol) * pulse_at(lag / 2.0);
     fft.execute();
     Samples response(lag_count);
     for (int bin = 0; bin < lag_count; ++bin)
@@ -46,10 +52,10 @@ Samples matched_response(const Signs& signs)
 
 /// A score is the share of the band's energy that the preamble explains.
 /// In noise, it exceeds x with probability (1 - x)^(preamble_symbols - 1).
-float score_threshold(int max_bin)
+float score_threshold(int max_bin, double false_matches)
 {
     const double cells = searched_lags * (2.0 * max_bin / bin_step + 1);
-    return 1 - std::pow(false_matches_per_block / cells, 1.0 / (preamble_symbols - 1));
+    return 1 - std::pow(false_matches / cells, 1.0 / (preamble_symbols - 1));
 }
 
 } // namespace
@@ -59,19 +65,42 @@ PreambleDetector::PreambleDetector(double samples_per_symbol, double max_offset)
       block_step_(searched_lags * block_size_ / lag_count),
       bin_width_(samples_per_symbol / block_size_),
       max_bin_(bin_step * std::ceil(max_offset / bin_width_ / bin_step)),
-      threshold_(score_threshold(max_bin_)), forward_(block_size_), inverse_(lag_count),
-      pulse_response_(matched_response({1})),
-      preamble_response_(matched_response(preamble_signs())), spectrum_(2 * max_bin_ + lag_count),
-      power_(lag_count)
+      threshold_(score_threshold(max_bin_, false_matches_per_block(max_offset))),
+      mirrored_threshold_(score_threshold(max_bin_, false_mirrored_matches_per_block)),
+      forward_(block_size_), inverse_(lag_count), pulse_response_(matched_response({1})),
+      preamble_response_(matched_response(preamble_signs())),
+      mirrored_response_(matched_response(preamble_signs(), true)),
+      spectrum_(2 * max_bin_ + lag_count), power_(lag_count)
 {
+}
+
+/// Calls `visit(lag, power, score)` wherever the filter tuned to `bin` scores above `threshold`.
+template <typename Visit>
+void PreambleDetector::visit_matches(int bin, const Samples& response,
+                                     const std::vector<float>& score_scale, float threshold,
+                                     Visit visit)
+{
+    filter_power(bin, response, first_lag + searched_lags);
+    const float* const power = &power_[first_lag];
+    int above_threshold = 0;
+    for (int lag = 0; lag < searched_lags; ++lag)
+        above_threshold += power[lag] * score_scale[lag] > threshold;
+    for (int lag = 0; above_threshold > 0 && lag < searched_lags; ++lag)
+        if (const float score = power[lag] * score_scale[lag]; score > threshold)
+            visit(lag, power[lag], score);
 }
 
 std::vector<Position> PreambleDetector::search(const Sample* block)
 {
     if (!load_spectrum(block))
         return {};
-    std::vector<Match> strongest(searched_lags), clearest(searched_lags);
+    std::vector<Match> strongest(searched_lags), clearest(searched_lags), mirrored(searched_lags);
     std::vector<float> score_scale(searched_lags), energy_below = window_energies(-max_bin_);
+    const bool is_narrow = max_bin_ * bin_width_ < 2 * half_bandwidth;
+    const float loud = is_narrow ? 0
+                                 : signal_to_quiet * std::min(median(energy_below),
+                                                              median(window_energies(max_bin_)));
+    bool may_hold_signal = true;
     for (int bin = -max_bin_; bin <= max_bin_; bin += bin_step) {
         if ((bin + max_bin_) % bins_per_energy_measurement == 0) {
             // Measuring both sides keeps scores honest on the steep edge of a strong signal.
@@ -79,40 +108,44 @@ std::vector<Position> PreambleDetector::search(const Sample* block)
                 window_energies(std::min(bin + bins_per_energy_measurement, max_bin_));
             for (int lag = 0; lag < searched_lags; ++lag)
                 score_scale[lag] = 2 / ((energy_below[lag] + energy_above[lag]) * preamble_symbols);
+            // In a wide search, noise alone is not worth the search for swapped I and Q.
+            may_hold_signal = is_narrow ||
+                              *std::max_element(energy_below.begin(), energy_below.end()) > loud ||
+                              *std::max_element(energy_above.begin(), energy_above.end()) > loud;
             energy_below = std::move(energy_above);
         }
-        filter_power(bin, preamble_response_, first_lag + searched_lags);
-        const float* const power = &power_[first_lag];
-        int above_threshold = 0;
-        for (int lag = 0; lag < searched_lags; ++lag)
-            above_threshold += power[lag] * score_scale[lag] > threshold_;
-        for (int lag = 0; above_threshold > 0 && lag < searched_lags; ++lag) {
-            const float score = power[lag] * score_scale[lag];
-            if (score > threshold_ && power[lag] > strongest[lag].merit)
-                strongest[lag] = {power[lag], bin};
-            if (score > threshold_ && score > clearest[lag].merit)
-                clearest[lag] = {score, bin};
-        }
+        const auto keep_best = [bin](Match& best, float merit) {
+            if (merit > best.merit)
+                best = {merit, bin};
+        };
+        visit_matches(bin, preamble_response_, score_scale, threshold_,
+                      [&](int lag, float power, float score) {
+                          keep_best(strongest[lag], power);
+                          keep_best(clearest[lag], score);
+                      });
+        if (bin % mirrored_bin_step == 0 && may_hold_signal)
+            visit_matches(bin, mirrored_response_, score_scale, mirrored_threshold_,
+                          [&](int lag, float power, float) { keep_best(mirrored[lag], power); });
     }
     // A strong burst's faint sidelobes can be clearer than it is, and a chance match in a strong
     // neighbour can be stronger than a weak burst.
     std::vector<Position> peaks;
-    add_peaks(std::move(strongest), peaks);
-    add_peaks(std::move(clearest), peaks);
+    add_peaks(std::move(strongest), false, peaks);
+    add_peaks(std::move(clearest), false, peaks);
+    add_peaks(std::move(mirrored), true, peaks);
     return peaks;
 }
 
 /// Fills `spectrum_` from the lowest frequency searched, at a fixed level. False for silence.
 bool PreambleDetector::load_spectrum(const Sample* block)
 {
-    double energy = 0;
-    for (std::size_t i = 0; i < block_size_; ++i)
-        energy += std::norm(std::complex<double>(block[i]));
+    const double energy = mean_power(block, block_size_) * block_size_;
     constexpr double silence = 1e-40;
     if (energy < silence)
         return false;
-    volk_32fc_s32fc_multiply_32fc(forward_.get_inbuf(), block,
-                                  Sample(1 / std::sqrt(energy * block_size_)), block_size_);
+    volk_32f_s32f_multiply_32f(reinterpret_cast<float*>(forward_.get_inbuf()),
+                               reinterpret_cast<const float*>(block),
+                               1 / std::sqrt(energy * block_size_), 2 * block_size_);
     forward_.execute();
     const std::size_t lowest = block_size_ - (spectrum_.size() / 2) % block_size_;
     for (std::size_t i = 0; i < spectrum_.size(); ++i)
@@ -148,7 +181,8 @@ std::vector<float> PreambleDetector::window_energies(int bin)
     return energies;
 }
 
-void PreambleDetector::add_peaks(std::vector<Match> matches, std::vector<Position>& peaks) const
+void PreambleDetector::add_peaks(std::vector<Match> matches, bool mirrored,
+                                 std::vector<Position>& peaks) const
 {
     for (;;) {
         const auto best = std::max_element(matches.begin(), matches.end(),
@@ -157,9 +191,10 @@ void PreambleDetector::add_peaks(std::vector<Match> matches, std::vector<Positio
             return;
         const int lag = best - matches.begin();
         const Position peak{static_cast<double>(first_lag + lag) * block_size_ / lag_count,
-                            best->bin * bin_width_};
+                            (mirrored ? -best->bin : best->bin) * bin_width_, 0, mirrored};
         if (std::none_of(peaks.begin(), peaks.end(), [&](Position other) {
-                return other.start == peak.start && other.frequency == peak.frequency;
+                return other.start == peak.start && other.frequency == peak.frequency &&
+                       other.mirrored == mirrored;
             }))
             peaks.push_back(peak);
         std::fill(best - std::min(lag, peak_width_lags),
@@ -167,4 +202,4 @@ void PreambleDetector::add_peaks(std::vector<Match> matches, std::vector<Positio
     }
 }
 
-} // namespace nlc::modem
+} // namespace nlc::modem::steady

@@ -6,7 +6,7 @@
 
 #include <cstddef>
 
-namespace nlc::modem {
+namespace nlc::modem::steady {
 
 /// Searches time and frequency for the preamble by FFT correlation, at any signal level.
 class PreambleDetector {
@@ -19,7 +19,7 @@ public:
     std::size_t block_step() const { return block_step_; }
 
     /// The matches in `block_size()` samples, within a quarter of a symbol and 0.4% of
-    /// the symbol rate. Noise matches now and then.
+    /// the symbol rate. Noise matches often. A clear preamble is also found with I and Q swapped.
     std::vector<Position> search(const Sample* block);
 
 private:
@@ -31,19 +31,22 @@ private:
     bool load_spectrum(const Sample* block);
     void filter_power(int bin, const Samples& response, std::size_t count);
     std::vector<float> window_energies(int bin);
-    void add_peaks(std::vector<Match> matches, std::vector<Position>& peaks) const;
+    template <typename Visit>
+    void visit_matches(int bin, const Samples& response, const std::vector<float>& score_scale,
+                       float threshold, Visit visit);
+    void add_peaks(std::vector<Match> matches, bool mirrored, std::vector<Position>& peaks) const;
 
     std::size_t block_size_;
     std::size_t block_step_;
     double bin_width_; ///< cycles a symbol
     int max_bin_;
-    float threshold_;
+    float threshold_, mirrored_threshold_;
     gr::fft::fft_complex_fwd forward_;
     gr::fft::fft_complex_rev inverse_;
     Samples pulse_response_;
-    Samples preamble_response_;
+    Samples preamble_response_, mirrored_response_;
     Samples spectrum_;
     std::vector<float> power_;
 };
 
-} // namespace nlc::modem
+} // namespace nlc::modem::steady

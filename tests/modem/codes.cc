@@ -5,11 +5,13 @@
 #include <boost/test/unit_test.hpp>
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 #include <random>
 #include <set>
 
 using namespace nlc::modem;
+using namespace nlc::modem::steady;
 
 namespace {
 
@@ -25,6 +27,18 @@ std::string signs_as_hex(const Signs& signs)
     return hex;
 }
 
+SoftBits scaled(Signs signs, float factor)
+{
+    for (float& sign : signs)
+        sign *= factor;
+    return signs;
+}
+
+std::optional<Payload> decode_payload(const SoftBits& burst)
+{
+    return waveform().code().decode(body_of(burst), full_list);
+}
+
 Payload counting_payload(std::size_t size)
 {
     Payload payload(size);
@@ -34,7 +48,7 @@ Payload counting_payload(std::size_t size)
 
 } // namespace
 
-BOOST_AUTO_TEST_SUITE(burst_format)
+BOOST_AUTO_TEST_SUITE(burst_codes)
 
 BOOST_AUTO_TEST_CASE(the_example_in_the_specification_never_changes)
 {
@@ -60,13 +74,13 @@ BOOST_AUTO_TEST_CASE(empty_and_oversized_payloads_are_refused)
 BOOST_AUTO_TEST_CASE(every_length_survives_eleven_wrong_symbols)
 {
     std::mt19937 random(1);
-    std::vector<std::size_t> positions(length_symbols);
+    std::vector<std::size_t> positions(length_bits);
     std::iota(positions.begin(), positions.end(), preamble_symbols);
     for (std::size_t size = 1; size <= max_payload_bytes; ++size) {
         Signs signs = header_signs(size);
         std::shuffle(positions.begin(), positions.end(), random);
         std::for_each_n(positions.begin(), 11, [&](std::size_t i) { signs[i] = -signs[i]; });
-        BOOST_REQUIRE_EQUAL(decode_payload_size(signs), size);
+        BOOST_REQUIRE_EQUAL(decode_length(length_of(scaled(signs, 10))).likeliest, size);
     }
 }
 
@@ -81,7 +95,7 @@ BOOST_AUTO_TEST_CASE(a_fade_over_a_quarter_of_the_body_is_corrected)
 BOOST_AUTO_TEST_CASE(random_symbols_and_silence_fail_the_crc)
 {
     std::mt19937 random(2);
-    Signs signs(burst_symbols(1));
+    Signs signs(waveform().symbol_count(1));
     BOOST_CHECK(!decode_payload(signs));
     for (int trial = 0; trial < 100; ++trial) {
         std::generate(signs.begin(), signs.end(), [&] { return random() & 1 ? 1 : -1; });
@@ -110,6 +124,32 @@ BOOST_AUTO_TEST_CASE(the_list_decoder_tries_every_message_once_and_the_likeliest
     BOOST_TEST(distances.size() == 1u << message_bits);
     BOOST_TEST(tried.size() == distances.size());
     BOOST_TEST(std::is_sorted(distances.begin(), distances.end()));
+}
+
+BOOST_AUTO_TEST_CASE(what_the_decoder_feeds_back_is_what_trying_every_message_gives)
+{
+    constexpr std::size_t message_bits = 10;
+    const ConvolutionalCode code(7, {0155, 0117});
+    std::mt19937 random(4);
+    SoftBits soft(code.coded_size(message_bits));
+    std::generate(soft.begin(), soft.end(), [&] { return random() & 1 ? 1 : -1; });
+
+    std::vector<std::array<float, 2>> best(soft.size(), {-1000, -1000});
+    for (unsigned value = 0; value < 1u << message_bits; ++value) {
+        BitVector message(message_bits);
+        for (std::size_t bit = 0; bit < message_bits; ++bit)
+            message[bit] = value >> bit & 1;
+        const BitVector coded = code.encode(message);
+        float score = 0;
+        for (std::size_t i = 0; i < coded.size(); ++i)
+            score += coded[i] ? -soft[i] / 2 : soft[i] / 2;
+        for (std::size_t i = 0; i < coded.size(); ++i)
+            best[i][coded[i]] = std::max(best[i][coded[i]], score);
+    }
+    const SoftBits extrinsic = code.extrinsic(soft);
+    for (std::size_t i = 0; i < soft.size(); ++i)
+        if (best[i][1] > -1000)
+            BOOST_CHECK_SMALL(extrinsic[i] - (best[i][0] - best[i][1] - soft[i]), 1e-3f);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

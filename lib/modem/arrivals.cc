@@ -1,0 +1,233 @@
+#include "modem/arrivals.h"
+
+#include "modem/common/matched_filter.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace nlc::modem {
+namespace {
+
+// More headers than fit, end to end, in the longest burst.
+constexpr std::size_t max_waiting = 1024;
+constexpr std::size_t max_past = 8;
+// In symbol rates: a burst can be sighted this far from its frequency, and reaches this far.
+constexpr double same_burst_gap = 0.6, same_band_gap = 2 * half_bandwidth;
+// A radio's images and spurs, and the cut ends of the pulses, are weaker than this.
+constexpr double max_spur_share = 0.01;
+// A signal's presence is measured this often, over this many symbols: longer than most fades.
+constexpr double check_step_symbols = 256, checked_symbols = 1024;
+
+template <typename List, typename Test>
+void erase_where(List& list, Test test)
+{
+    list.erase(std::remove_if(list.begin(), list.end(), test), list.end());
+}
+
+/// Which of two sightings of one burst to read.
+bool is_better(const Sighting& a, const Sighting& b)
+{
+    if (a.clear != b.clear)
+        return a.clear;
+    return a.evidence > b.evidence;
+}
+
+} // namespace
+
+Arrivals::Arrivals(const Stream& stream, double max_echo)
+    : stream_(stream), together_symbols_(std::max(2.0 * pulse_reach, max_echo) + 2)
+{
+}
+
+double Arrivals::lag(const Sighting& later, const Sighting& earlier) const
+{
+    return (later.position.start - earlier.position.start) / stream_.samples_per_symbol;
+}
+
+/// At the start of `a`.
+double Arrivals::frequency_gap(const Sighting& a, const Sighting& b) const
+{
+    return std::abs(a.position.frequency_heard() - b.position.frequency_heard(lag(a, b)));
+}
+
+bool Arrivals::start_together(const Sighting& a, const Sighting& b) const
+{
+    return std::abs(lag(a, b)) < together_symbols_;
+}
+
+/// Whether most of the header of `inner` is heard through `outer`.
+bool Arrivals::starts_within(const Sighting& inner, const Sighting& outer) const
+{
+    constexpr double least_overlap = 48;
+    return lag(inner, outer) > -together_symbols_ &&
+           lag(inner, outer) < outer.waveform->symbol_count(outer.payload_bytes) - least_overlap &&
+           frequency_gap(inner, outer) < same_band_gap;
+}
+
+bool Arrivals::is_same_burst(const Sighting& a, const Sighting& b) const
+{
+    return a.waveform == b.waveform && a.payload_bytes == b.payload_bytes && start_together(a, b) &&
+           frequency_gap(a, b) < same_burst_gap;
+}
+
+/// Whether `sighting` may be only `source` again: misread, or its symbols resembling a header.
+bool Arrivals::may_come_from(const Sighting& sighting, const Sighting& source) const
+{
+    if (start_together(sighting, source) && sighting.waveform == source.waveform)
+        return sighting.power < max_spur_share * source.power ||
+               (frequency_gap(sighting, source) < same_band_gap &&
+                sighting.evidence < source.evidence);
+    const bool overlaps = starts_within(sighting, source) || starts_within(source, sighting);
+    return overlaps && sighting.evidence < source.evidence / 2;
+}
+
+bool Arrivals::is_ruled_out(const Sighting& sighting, const Sighting& delivered) const
+{
+    if (start_together(sighting, delivered) && sighting.waveform == delivered.waveform)
+        return frequency_gap(sighting, delivered) < same_burst_gap ||
+               (sighting.payload_bytes == delivered.payload_bytes &&
+                sighting.power < max_spur_share * delivered.power);
+    // A long burst may begin under the end of a short one, and still be corrected.
+    return starts_within(sighting, delivered) && !sighting.clear &&
+           frequency_gap(sighting, delivered) < same_burst_gap &&
+           sighting.signal_power() < delivered.signal_power();
+}
+
+void Arrivals::admit(const Sighting& sighting, Listener& listener)
+{
+    Arrival arrival{sighting, &listener};
+    arrival.next_check = stream_.end_of(sighting.position, checked_symbols);
+    for (const Past& past : past_) {
+        if (past.payload ? is_ruled_out(sighting, past.sighting)
+                         : is_same_burst(sighting, past.sighting))
+            return;
+        arrival.shadowed |= may_come_from(sighting, past.sighting);
+    }
+    const auto is_same = [&](const Arrival& other) {
+        return is_same_burst(sighting, other.sighting);
+    };
+    if (std::any_of(waiting_.begin(), waiting_.end(), [&](const Arrival& other) {
+            return is_same(other) && !is_better(sighting, other.sighting);
+        }))
+        return;
+    erase_where(waiting_, is_same);
+
+    for (Arrival& other : waiting_) {
+        if (other.on_air && !other.cut_off && may_come_from(sighting, other.sighting))
+            arrival.shadowed = true;
+        other.shadowed |= may_come_from(other.sighting, sighting) &&
+                          lag(other.sighting, sighting) > -together_symbols_;
+    }
+    // A clear header on a burst's own frequency means that the burst is over, or drowned.
+    for (Arrival& other : waiting_)
+        other.cut_off |= arrival.is_promising() &&
+                         lag(sighting, other.sighting) > together_symbols_ &&
+                         starts_within(sighting, other.sighting) &&
+                         frequency_gap(sighting, other.sighting) < same_burst_gap / 2 &&
+                         sighting.power < 2 * other.sighting.power;
+
+    const auto ends_later = [&](const Arrival& other) { return other.sighting.end > sighting.end; };
+    waiting_.insert(std::find_if(waiting_.begin(), waiting_.end(), ends_later), arrival);
+    if (waiting_.size() > max_waiting)
+        waiting_.erase(std::min_element(waiting_.begin(), waiting_.end(),
+                                        [](const Arrival& a, const Arrival& b) {
+                                            return a.sighting.evidence < b.sighting.evidence;
+                                        }));
+}
+
+std::optional<Arrival> Arrivals::take_ended()
+{
+    for (auto first = waiting_.begin();
+         first != waiting_.end() && first->sighting.end <= stream_.end(); ++first) {
+        // A radio's image of a burst ends with it, and must not be delivered in its place.
+        const auto is_original = [&](const Arrival& other) {
+            return start_together(first->sighting, other.sighting) &&
+                   first->sighting.waveform == other.sighting.waveform &&
+                   first->sighting.payload_bytes == other.sighting.payload_bytes &&
+                   other.sighting.power > first->sighting.power;
+        };
+        if (std::any_of(waiting_.begin(), waiting_.end(), is_original))
+            continue;
+        const Arrival arrival = *first;
+        waiting_.erase(first);
+        return arrival;
+    }
+    return std::nullopt;
+}
+
+bool Arrivals::note_delivered(const Sighting& sighting, const Payload& payload)
+{
+    // No station can repeat itself before it has finished.
+    const double shortest_repeat = sighting.waveform->symbol_count(payload.size()) / 2.0;
+    const bool is_new = std::none_of(past_.begin(), past_.end(), [&](const Past& past) {
+        return past.payload == payload && std::abs(lag(sighting, past.sighting)) < shortest_repeat;
+    });
+    erase_where(waiting_,
+                [&](const Arrival& other) { return is_ruled_out(other.sighting, sighting); });
+    for (Arrival& other : waiting_) {
+        // A burst that was still there would have drowned one that is no stronger.
+        other.cut_off |= starts_within(sighting, other.sighting) &&
+                         frequency_gap(sighting, other.sighting) < same_burst_gap / 2 &&
+                         sighting.signal_power() < other.sighting.signal_power() / 2;
+        other.shadowed |=
+            starts_within(other.sighting, sighting) && may_come_from(other.sighting, sighting);
+    }
+    remember({sighting, payload});
+    return is_new;
+}
+
+void Arrivals::note_failed(const Arrival& arrival)
+{
+    if (arrival.on_air && !arrival.cut_off)
+        remember({arrival.sighting, std::nullopt});
+}
+
+void Arrivals::remember(Past past)
+{
+    past_.push_back(std::move(past));
+    if (past_.size() > max_past)
+        past_.pop_front();
+}
+
+const Sighting* Arrivals::find_on_air()
+{
+    const Sighting* found = nullptr;
+    for (Arrival& arrival : waiting_) {
+        if (!arrival.sighting.clear || arrival.shadowed || arrival.cut_off)
+            continue;
+        while (arrival.next_check <= stream_.end())
+            measure(arrival);
+        if (arrival.on_air && !found)
+            found = &arrival.sighting;
+    }
+    return found;
+}
+
+/// A burst is taken to have gone when the power at its frequency is back near the noise's.
+void Arrivals::measure(Arrival& arrival) const
+{
+    const Sighting& sighting = arrival.sighting;
+    const double last =
+        (arrival.next_check - sighting.position.start) / stream_.samples_per_symbol - pulse_reach;
+    const double first = last - checked_symbols;
+    Position tuned{sighting.position.start, sighting.position.frequency_heard(last)};
+    const double power =
+        mean_power(MatchedFilter(stream_, tuned, first, last).from(first, checked_symbols / 2, 2));
+
+    const double noise = sighting.power - sighting.signal_power();
+    const double gone = std::min(1.4 * noise + sighting.signal_power() / 32, 0.7 * sighting.power);
+    constexpr double hysteresis = 1.25;
+    arrival.on_air = power > (arrival.on_air ? gone : hysteresis * gone);
+    arrival.next_check += check_step_symbols * stream_.samples_per_symbol;
+}
+
+double Arrivals::oldest_start() const
+{
+    double oldest = std::numeric_limits<double>::infinity();
+    for (const Arrival& arrival : waiting_)
+        oldest = std::min(oldest, arrival.sighting.position.start);
+    return oldest;
+}
+
+} // namespace nlc::modem

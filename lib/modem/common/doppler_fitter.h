@@ -1,0 +1,51 @@
+#pragma once
+
+#include "modem/common/samples.h"
+
+#include <gnuradio/fft/fft.h>
+
+#include <cstddef>
+#include <memory>
+
+namespace nlc::modem {
+
+/// Frequencies are in cycles a symbol, and drifts in cycles a symbol each symbol.
+struct DopplerSearch {
+    double spacing;        ///< symbols from one value of the series to the next
+    double max_frequency;  ///< each side of zero
+    double max_width;      ///< 0 to look for a line alone
+    double max_drift;      ///< each side of zero
+    double also_drift = 0; ///< one more to try, as likely as zero is
+};
+
+/// The band that best explains a series: a line if the path is still, and wider if it fades.
+struct DopplerFit {
+    double frequency = 0; ///< the band's centre, at the middle of the series
+    double drift = 0;
+    double width = 0;
+    double share = 0;    ///< of the series' energy that is in the band
+    double evidence = 0; ///< about minus the log of the chance that noise fills one such band so
+};
+
+/// Finds a carrier in noise, given a series from which the modulation has been taken out.
+class DopplerFitter {
+public:
+    static constexpr std::size_t max_series = 1024;
+
+    DopplerFitter();
+
+    /// `series` has at most `max_series` values.
+    DopplerFit fit(const Samples& series, const DopplerSearch& search);
+
+private:
+    struct Problem;
+
+    DopplerFit fit_at(const Problem& problem, double drift, double max_width);
+    void measure_spectrum(const Problem& problem, double drift);
+
+    std::vector<std::unique_ptr<gr::fft::fft_complex_fwd>> ffts_; ///< from the smallest up
+    std::vector<float> powers_; ///< shares of the energy, from the lowest frequency searched
+    std::vector<float> sums_;
+};
+
+} // namespace nlc::modem

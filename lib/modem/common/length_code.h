@@ -1,0 +1,25 @@
+// The block code in which every burst gives its payload's size.
+#pragma once
+
+#include "modem/common/samples.h"
+
+#include <cstddef>
+#include <optional>
+
+namespace nlc::modem {
+
+inline constexpr std::size_t length_bits = 64;
+
+Signs encode_length(std::size_t payload_bytes);
+
+/// How much more evidence, in nats, a header needs for this size than for one byte.
+double length_handicap(std::size_t payload_bytes);
+
+struct Lengths {
+    std::size_t likeliest;
+    std::optional<std::size_t> runner_up; ///< if it is close
+};
+
+Lengths decode_length(const SoftBits& soft);
+
+} // namespace nlc::modem

@@ -1,0 +1,208 @@
+#include "modem/piloted/header_reader.h"
+
+#include "modem/common/length_code.h"
+#include "modem/piloted/equaliser.h"
+#include "modem/piloted/follower.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace nlc::modem::piloted {
+namespace {
+
+// All in nats. Of the pilots and the length together, then of the length alone.
+constexpr double min_sighting_evidence = 15, clear_sighting_evidence = 30;
+constexpr double min_length_evidence = 0.1, clear_length_evidence = 8;
+// A length this clear can only have been read at the right frequency, or half a symbol rate off.
+constexpr double sure_length_evidence = 24;
+// Symbols. Most weak candidates are noise, and not worth a search for far echoes.
+constexpr int near_margin = 3;
+// What reading at the right frequency seldom adds to a guess.
+constexpr double guess_shortfall = 1.5;
+constexpr float certain_symbol = 1.5;
+// A reading further behind the best is too seldom right to try.
+constexpr double max_merit_gap = 3;
+constexpr double mirror_handicap = 5;
+// Half a symbol rate off, BPSK looks as it does with I and Q swapped. Only the power that passes
+// the filter tells them apart, so its log counts for this much.
+constexpr double evidence_per_log_power = 30;
+
+/// How well soft bits agree with a length's codeword, at any scale. `variance` is that of their
+/// sum if they were noise.
+double length_evidence(const SoftBits& soft, double variance, std::size_t payload_bytes)
+{
+    const Signs signs = encode_length(payload_bytes);
+    const double sum = std::inner_product(soft.begin(), soft.end(), signs.begin(), 0.0);
+    return (sum > 0 ? squared(sum) / (2 * variance) : 0) - length_handicap(payload_bytes);
+}
+
+/// The length that symbols give.
+struct LengthReading {
+    Lengths lengths;
+    double evidence, runner_up_evidence;
+};
+
+/// One way to read a candidate.
+struct Hypothesis : LengthReading {
+    Position position;
+    double power, match;
+
+    double merit() const
+    {
+        return evidence + evidence_per_log_power * std::log(power) -
+               (position.mirrored ? mirror_handicap : 0);
+    }
+};
+
+class HeaderReader {
+public:
+    HeaderReader(const Stream& stream, const Candidate& candidate, const SearchRange& range)
+        : stream_(stream), waveform_(*candidate.waveform), layout_(waveform_),
+          position_(candidate.position), spread_(candidate.fit.width),
+          is_strong_(candidate.fit.evidence >= min_sighting_evidence),
+          margin_(is_strong_ ? echo_margin(range) : near_margin)
+    {
+        const Samples pilots = waveform_.beliefs(layout_.known()).means;
+        const MatchedFilter filter(stream, position_, -1, pilots.size());
+        position_.start += measure_delay(filter, pilots.data(), pilots.size(), spread_) *
+                           stream.samples_per_symbol;
+    }
+
+    /// Tries the frequency that is `alias` times the pilots' rate from the candidate's.
+    void try_alias(int alias)
+    {
+        Position position = position_;
+        position.frequency += static_cast<double>(alias) / span_pilot_spacing;
+        Equaliser equaliser(waveform_, read_grid(stream_, position, waveform_.span(), margin_),
+                            spread_);
+        if (!(equaliser.power() > 0))
+            return;
+        equaliser.equalise(layout_.known());
+        constexpr double min_match = 0.01, max_match = 0.999;
+        const double match = std::clamp(equaliser.signal_share(), min_match, max_match);
+        Samples weighted = equaliser.weighted();
+        if (alias == 0)
+            first_symbols_ = weighted;
+        consider({length_in(weighted), position, equaliser.power(), match});
+        if (!is_strong_ || (alias == 0 && is_settled()))
+            return;
+        for (Sample& symbol : weighted)
+            symbol = std::conj(symbol);
+        const Position mirrored{position.start, -position.frequency, -position.drift, true};
+        consider({length_in(weighted), mirrored, equaliser.power(), match});
+    }
+
+    /// A cheap guess at an alias's evidence, from the symbols that alias 0 gave.
+    double guess_evidence(int alias) const
+    {
+        Samples turned = first_symbols_;
+        for (std::size_t place = 1; place < span_pilot_spacing; ++place) {
+            const Sample turn = phasor(-2 * pi * alias * place / span_pilot_spacing);
+            for (std::size_t i = place; i < turned.size(); i += span_pilot_spacing)
+                turned[i] = times(turned[i], turn);
+        }
+        return length_in(turned).evidence;
+    }
+
+    bool is_strong() const { return is_strong_; }
+    bool is_settled() const
+    {
+        return !tried_.empty() && tried_[0].evidence >= sure_length_evidence &&
+               !tried_[0].position.mirrored;
+    }
+    /// The best first.
+    const std::vector<Hypothesis>& tried() const { return tried_; }
+
+private:
+    LengthReading length_in(Samples weighted) const
+    {
+        const auto energy = [](const SoftBits& bits) {
+            return std::inner_product(bits.begin(), bits.end(), bits.begin(), 0.0);
+        };
+        const SoftBits unlimited = layout_.length_of(waveform_.demap(weighted));
+        // A symbol is no more than certain, or the peak of a fade would outvote the rest.
+        for (Sample& symbol : weighted)
+            if (const float power = std::norm(symbol); power > squared(certain_symbol))
+                symbol *= certain_symbol / std::sqrt(power);
+        const SoftBits soft = layout_.length_of(waveform_.demap(weighted));
+        // Noise is as strong in quadrature, which makes the scale twice as sure.
+        for (Sample& symbol : weighted)
+            symbol = {-symbol.imag(), symbol.real()};
+        const double variance =
+            (energy(soft) + energy(layout_.length_of(waveform_.demap(weighted)))) / 2;
+        if (!(variance > 0 && std::isfinite(variance)))
+            return {{1, std::nullopt}, 0, 0};
+        const Lengths lengths = decode_length(unlimited);
+        return {lengths, length_evidence(soft, variance, lengths.likeliest),
+                lengths.runner_up ? length_evidence(soft, variance, *lengths.runner_up) : 0};
+    }
+
+    void consider(const Hypothesis& hypothesis)
+    {
+        const auto is_worse = [&](const Hypothesis& other) {
+            return other.merit() < hypothesis.merit();
+        };
+        tried_.insert(std::find_if(tried_.begin(), tried_.end(), is_worse), hypothesis);
+    }
+
+    const Stream& stream_;
+    const PilotedWaveform& waveform_;
+    Layout layout_;
+    Position position_;
+    double spread_;
+    bool is_strong_;
+    int margin_;
+    Samples first_symbols_;
+    std::vector<Hypothesis> tried_;
+};
+
+} // namespace
+
+std::vector<Sighting> read_header(const Stream& stream, const Candidate& candidate,
+                                  const SearchRange& range)
+{
+    HeaderReader reader(stream, candidate, range);
+    const std::vector<Hypothesis>& tried = reader.tried();
+    reader.try_alias(0);
+    if (tried.empty())
+        return {};
+    const double needed =
+        std::max(min_sighting_evidence - candidate.fit.evidence, min_length_evidence);
+    const bool is_settled = reader.is_settled();
+    // An echo can dull the middle of the band so much that the detector picks its very edge.
+    for (const int alias : {-1, 1, -2, 2}) {
+        if (is_settled || (std::abs(alias) == 2 && !reader.is_strong()))
+            break;
+        // The guess does not hold through I and Q swapped, nor through the filter's edge.
+        const bool is_unexplained = candidate.fit.evidence >= clear_sighting_evidence;
+        if (is_unexplained || reader.guess_evidence(alias) + guess_shortfall >=
+                                  std::max(needed, tried[0].evidence - max_merit_gap))
+            reader.try_alias(alias);
+    }
+
+    std::vector<Sighting> sightings;
+    const auto add = [&](const Hypothesis& read, std::size_t bytes, double of_length) {
+        const double evidence = candidate.fit.evidence + of_length;
+        const auto is_as_long = [&](const Sighting& other) { return other.payload_bytes == bytes; };
+        if (evidence < min_sighting_evidence || of_length < min_length_evidence ||
+            std::any_of(sightings.begin(), sightings.end(), is_as_long))
+            return;
+        const double symbols = candidate.waveform->symbol_count(bytes) + late_symbols;
+        const bool clear = sightings.empty() && evidence >= clear_sighting_evidence &&
+                           of_length >= clear_length_evidence;
+        sightings.push_back({candidate.waveform, read.position, bytes,
+                             stream.end_of(read.position, symbols), read.power, read.match,
+                             evidence, clear, candidate.fit.width});
+    };
+    for (const Hypothesis& read : tried) {
+        if (read.merit() < tried[0].merit() - max_merit_gap)
+            break;
+        add(read, read.lengths.likeliest, read.evidence);
+        if (read.lengths.runner_up)
+            add(read, *read.lengths.runner_up, read.runner_up_evidence);
+    }
+    return sightings;
+}
+
+} // namespace nlc::modem::piloted

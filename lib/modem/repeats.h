@@ -1,0 +1,35 @@
+#pragma once
+
+#include "modem/common/waveform.h"
+
+#include <cstddef>
+#include <optional>
+
+namespace nlc::modem {
+
+/// Keeps the soft bits of a few bursts that failed, so that a repeat can be added to them.
+class Repeats {
+public:
+    struct Mended {
+        Payload payload;
+        std::size_t copies; ///< how many bursts were added up
+    };
+
+    /// Tries a failed burst with the earlier ones of its mode and size, and keeps it if that fails.
+    std::optional<Mended> mend(const Sighting& sighting, SoftBits soft);
+
+    /// Drops the copies of a payload that has arrived, so that they cannot yield it again.
+    void forget(const Waveform& waveform, const Payload& payload);
+
+private:
+    struct Failure {
+        Sighting sighting;
+        SoftBits soft;
+    };
+
+    void keep(Failure failure);
+
+    std::vector<Failure> failures_; ///< the oldest first
+};
+
+} // namespace nlc::modem
