@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from typing import Any
 
 from gnuradio import nlc
 
@@ -20,6 +21,7 @@ class Conversation:
     def __init__(self, options: argparse.Namespace) -> None:
         self.callsign = options.callsign
         self.model = options.model
+        self.mode = options.mode
         self.symbol_rate = options.symbol_rate
         # A wrong model should stop the program before it opens a radio.
         nlc.encode("", self.model)
@@ -36,13 +38,13 @@ class Conversation:
         return outgoing
 
     def show_sent(self, text: bytes, outgoing: bytes) -> None:
-        show(f"[sent {len(text)} bytes as {self.cost(outgoing)}]")
+        show(f"[sent {len(text)} bytes as {self.cost(outgoing, self.mode)}]")
         if self.log:
             self.log.add(self.callsign, text)
 
-    def show_received(self, incoming: bytes, metadata: dict[str, float]) -> None:
+    def show_received(self, incoming: bytes, metadata: dict[str, Any]) -> None:
         figures = (
-            f"{self.cost(incoming)}, SNR {metadata['snr_db']:.1f} dB, "
+            f"{self.cost(incoming, metadata['mode'])}, SNR {metadata['snr_db']:.1f} dB, "
             f"{metadata['freq_offset']:+.0f} Hz"
         )
         try:
@@ -56,6 +58,6 @@ class Conversation:
         if self.log:
             self.log.add(callsign, text, metadata["snr_db"])
 
-    def cost(self, payload: bytes) -> str:
-        airtime = nlc.burst_tx.symbols(len(payload)) / self.symbol_rate
+    def cost(self, payload: bytes, mode: str) -> str:
+        airtime = nlc.burst_tx.symbols(len(payload), mode) / self.symbol_rate
         return f"{len(payload)} bytes, {airtime * 1000:.0f} ms"

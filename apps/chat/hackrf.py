@@ -71,6 +71,7 @@ class HackRF:
             pad_before=LEAD_BUFFERS * BUFFER_SAMPLES,
             pad_after=TAIL_BUFFERS * BUFFER_SAMPLES,
             pad_multiple=BUFFER_SAMPLES,
+            mode=self.options.mode,
         )
         sink = self.open("sink", self.transmit_offset)
         sink.set_gain(0, "VGA", self.tx_gain)

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from typing import Any
 
 import pmt
 from gnuradio import gr, nlc
@@ -11,7 +12,7 @@ from .radio import Source
 from .terminal import tell
 
 # Takes a packet and its metadata.
-Handler = Callable[[bytes, dict[str, float]], None]
+Handler = Callable[[bytes, dict[str, Any]], None]
 
 
 class PacketSink(gr.basic_block):

@@ -60,6 +60,12 @@ def make_parser() -> argparse.ArgumentParser:
     add("--listen", action="store_true", help="only receive, until Ctrl-C")
     add("--log", type=Path, metavar="A", help="add the conversation to this archive")
     add("--record", type=Path, metavar="NAME", help="save what is received as SigMF")
+    add(
+        "--mode",
+        choices=["steady", "robust", "fast"],
+        default="robust",
+        help="to send in; all are heard. Default: robust. Version 1.0 hears only steady.",
+    )
     add("--symbol-rate", type=positive_number, default=9600, metavar="BAUD", help="default: 9600")
     add("--max-offset", type=number, default=20e3, metavar="HZ", help="default: 20e3")
 

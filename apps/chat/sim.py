@@ -85,6 +85,7 @@ class SimulatedRadio:
             UNIT_POWER_AMPLITUDE,
             pad_before=SILENCE_SAMPLES,
             pad_after=SILENCE_SAMPLES,
+            mode=self.options.mode,
         )
         samples = blocks.vector_sink_c()
         send_through(packet, [bursts, samples])

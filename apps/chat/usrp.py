@@ -64,6 +64,7 @@ class Usrp:
     half_duplex = True
 
     def __init__(self, options: argparse.Namespace) -> None:
+        self.mode = options.mode
         self.symbol_rate = options.symbol_rate
         self.source = open_block("usrp_source", options.device)
         tune(self.source, options.freq, RECEIVE_OFFSET_HZ)
@@ -86,7 +87,12 @@ class Usrp:
         rate = self.sink.get_samp_rate()
         pad = round(PAD_SECONDS * rate)
         bursts = nlc.burst_tx(
-            rate, self.symbol_rate, pad_before=pad, pad_after=pad, length_tag_key=LENGTH_KEY
+            rate,
+            self.symbol_rate,
+            pad_before=pad,
+            pad_after=pad,
+            length_tag_key=LENGTH_KEY,
+            mode=self.mode,
         )
         began = time.monotonic()
         send_through(packet, [bursts, self.sink])

@@ -63,7 +63,8 @@ def test_two_copies_talk_and_the_log_and_the_recording_hold_it(start_chat, tmp_p
     assert ann.stdout.readline().startswith(f"[sent {len(TEXT)} bytes as {len(PACKET)} bytes, ")
     heard = bob.stdout.readline()
     size, airtime, snr = re.match(r"\[(\d+) bytes, (\d+) ms, SNR (\S+) dB", heard).groups()
-    assert (int(size), int(airtime)) == (len(PACKET), round((24 * len(PACKET) + 264) / 9.6))
+    symbols = nlc.burst_tx.symbols(len(PACKET), "robust")
+    assert (int(size), int(airtime)) == (len(PACKET), round(symbols / 9.6))
     assert float(snr) == pytest.approx(3, abs=1)
     assert heard.endswith(f"] M0ABC> {TEXT}\n")
 

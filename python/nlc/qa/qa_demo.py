@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 
 def demo(*arguments, status=0):
     call = [sys.executable, "-m", "gnuradio.nlc.demo", *map(str, arguments)]
@@ -10,8 +12,8 @@ def demo(*arguments, status=0):
 
 
 def totals(output):
-    """Bytes, delivered and lost, for plain text and for NLC."""
-    rows = [line.split() for line in output.splitlines()[-2:]]
+    """Bytes, delivered and lost, for NLC on bursts, and for plain text and NLC on GMSK."""
+    rows = [line.split() for line in output.splitlines()[-3:]]
     return [(int(row[-6]), int(row[-2]), int(row[-1])) for row in rows]
 
 
@@ -19,23 +21,39 @@ def test_the_sample_arrives_in_under_half_the_bytes(root):
     output = demo().stdout
     lines = (root / "examples/sample.txt").read_text().splitlines()
     assert all(line in output for line in lines)
-    plain, coded = totals(output)
+    bursts, plain, coded = totals(output)
+    assert bursts == coded
     assert plain == (sum(map(len, lines)), len(lines), 0)
     assert coded[1:] == (len(lines), 0) and coded[0] < plain[0] / 2
 
 
-def test_a_noisy_channel_shows_its_losses():
-    assert all(lost > 0 for _, _, lost in totals(demo("--snr", 5).stdout))
+def test_noise_that_stops_the_stock_chain_does_not_stop_the_bursts():
+    assert [lost > 0 for _, _, lost in totals(demo("--snr", 0).stdout)] == [False, True, True]
+
+
+def test_a_channel_too_noisy_shows_its_losses():
+    assert "       lost  " in demo("--snr", -10).stdout
+
+
+@pytest.mark.parametrize("channel", ["walking", "driving", "hf", "satellite"])
+def test_robust_bursts_cross_every_channel(channel):
+    assert totals(demo("--channel", channel, "--snr", 12, "--model", "web15").stdout)[0][2] == 0
+
+
+def test_steady_bursts_do_not_reach_a_moving_car():
+    output = demo("--channel", "driving", "--mode", "steady", "--model", "web15").stdout
+    assert totals(output)[0][2] > 3
 
 
 def test_a_line_too_long_for_the_link_is_lost_alone(tmp_path):
     (tmp_path / "text").write_text("\n".join([("to be " * 700)[:4091], "the " * 1100, "last"]))
-    plain, coded = totals(demo(tmp_path / "text", "--model", "web15").stdout)
+    _, plain, coded = totals(demo(tmp_path / "text", "--model", "web15").stdout)
     assert (plain[1:], coded[1:]) == ((2, 1), (3, 0))
 
 
 def test_every_emergency_message_arrives(shared):
-    assert totals(demo(shared / "corpus/dev/emergency.txt").stdout)[1][1:] == (926, 0)
+    bursts, _, stock = totals(demo(shared / "corpus/dev/emergency.txt", "--mode", "fast").stdout)
+    assert bursts[1:] == stock[1:] == (926, 0)
 
 
 def test_a_missing_file_is_named():
