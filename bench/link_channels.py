@@ -38,14 +38,15 @@ def trial_program() -> Path:
 class BurstLink:
     """Our modem. The settings are the options of link_trial.cc."""
 
-    def __init__(self, **settings: float) -> None:
+    def __init__(self, mode: str, **settings: float) -> None:
+        self.mode = mode
         self.settings = settings
 
     def symbols(self, payload: bytes) -> int:
-        return nlc.burst_tx.symbols(len(payload))
+        return nlc.burst_tx.symbols(len(payload), self.mode)
 
     def send(self, payloads: list[bytes], esn0_db: float, **more: float) -> Outcome:
-        settings = {**self.settings, **more, "esn0": esn0_db}
+        settings = {**self.settings, **more, "mode": self.mode, "esn0": esn0_db}
         options = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
         lines = "".join(payload.hex() + "\n" for payload in payloads)
         report = subprocess.check_output([str(trial_program()), *options], input=lines, text=True)
@@ -54,12 +55,13 @@ class BurstLink:
 
 def plain_channel() -> BurstLink:
     """Random timing and phase, and an offset of up to a tenth of the symbol rate."""
-    return BurstLink(samp_rate=38400, search=960, greatest_offset=960)
+    return BurstLink("steady", samp_rate=38400, search=960, greatest_offset=960)
 
 
-def cheap_radios(samp_rate: float) -> BurstLink:
+def cheap_radios(samp_rate: float, mode: str) -> BurstLink:
     """Two 20 ppm crystals at 433 MHz, 8 bits, and a DC spike 29 dB above the burst."""
     return BurstLink(
+        mode,
         samp_rate=samp_rate,
         search=20e3,
         least_offset=17e3,
