@@ -65,12 +65,7 @@ private:
             message_port_pub(error_port, pack_pdu({metadata, {}}));
             return;
         }
-        if (burst.iq_swapped && !has_warned_of_swap_) {
-            has_warned_of_swap_ = true;
-            gr::logger(alias()).warn(
-                "I and Q seem swapped: a burst came with its spectrum mirrored. "
-                "Weak bursts are lost that way; swap them back at one end");
-        }
+        warn_of_swap(burst.iq_swapped);
         const std::size_t size = burst.payload->size();
         count_message(size, size);
         message_port_pub(out_port, pmt::cons(metadata, pmt::init_u8vector(size, *burst.payload)));
@@ -86,9 +81,20 @@ private:
         message_port_pub(busy_port, pmt::cons(metadata, pmt::from_bool(change.busy)));
     }
 
+    /// An echo now and then makes one burst look mirrored, so one among upright ones is let pass.
+    void warn_of_swap(bool is_swapped)
+    {
+        if (is_swapped && !last_was_upright_ && !has_warned_of_swap_) {
+            has_warned_of_swap_ = true;
+            gr::logger(alias()).warn("I and Q seem swapped: bursts come with their spectrum "
+                                     "mirrored. Weak ones are lost that way; swap them back");
+        }
+        last_was_upright_ = !is_swapped;
+    }
+
     ::nlc::modem::Receiver receiver_;
     std::atomic<bool> busy_{false};
-    bool has_warned_of_swap_ = false;
+    bool last_was_upright_ = false, has_warned_of_swap_ = false;
 };
 
 } // namespace

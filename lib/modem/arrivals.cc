@@ -12,6 +12,9 @@ namespace {
 // More headers than fit, end to end, in the longest burst.
 constexpr std::size_t max_waiting = 1024;
 constexpr std::size_t max_past = 8;
+// A long payload needs a stronger signal than a faint header tells of, and costs much to try.
+constexpr std::size_t long_payload_bytes = 128;
+constexpr double min_long_evidence = 28;
 // In symbol rates: a burst can be sighted this far from its frequency, and reaches this far.
 constexpr double same_burst_gap = 0.6, same_band_gap = 2 * half_bandwidth;
 // A radio's images and spurs, and the cut ends of the pulses, are weaker than this.
@@ -96,6 +99,9 @@ bool Arrivals::is_ruled_out(const Sighting& sighting, const Sighting& delivered)
 
 void Arrivals::admit(const Sighting& sighting, Listener& listener)
 {
+    if (!sighting.clear && sighting.evidence < min_long_evidence &&
+        sighting.payload_bytes > long_payload_bytes)
+        return;
     Arrival arrival{sighting, &listener};
     arrival.next_check = stream_.end_of(sighting.position, checked_symbols);
     for (const Past& past : past_) {

@@ -25,7 +25,7 @@ constexpr int bins_per_energy_measurement = 32;
 // Reading a header costs far less than the search, so noise may pass often. That finds the bursts
 // that are too weak alone, and that a repeat can mend.
 // A wide search has less time to spare.
-double false_matches_per_block(double max_offset) { return 24 / (1 + squared(max_offset)); }
+double false_matches_per_block(double max_offset) { return 26 / (1 + 2 * squared(max_offset)); }
 // Swapped I and Q are a fault to point out, and not worth as much time.
 constexpr double false_mirrored_matches_per_block = 0.01;
 constexpr float signal_to_quiet = 1.5;
