@@ -22,7 +22,8 @@ STRONG_ESN0_DB = 5.8
 
 def busy_seconds(frames: list[bytes], samp_rate: float, path: str) -> np.ndarray:
     """Two seconds of bursts without a gap, in each mode in turn, 17 kHz off, in noise."""
-    parts, seconds = [], 0.0
+    parts: list[np.ndarray] = []
+    seconds = 0.0
     for frame, mode in zip(itertools.cycle(frames), itertools.cycle(MODES)):
         seconds += nlc.burst_tx.airtime(len(frame), mode)
         if seconds > 2:
