@@ -10,7 +10,7 @@ flowgraph = gr.top_block()
 source = nlc.text_source(
     sys.argv[1] if sys.argv[1:] else nlc.data_folder() + "/examples/sample.txt"
 )
-encoder, transmitter = nlc.encoder(), nlc.gmsk_tx()
+encoder, transmitter = nlc.encoder("world"), nlc.gmsk_tx()
 receiver, decoder, sink = nlc.gmsk_rx(), nlc.decoder(), nlc.text_sink()
 
 flowgraph.msg_connect(source, "out", encoder, "in")

@@ -17,9 +17,10 @@ function(nlc_test_suite name)
     set_tests_properties(${name} PROPERTIES TIMEOUT 900)
 endfunction()
 
-nlc_test_suite(core FROM coding text codecs model WITH nlc-insides RUN --run_test=!english)
-# Its slow half runs beside the rest.
+nlc_test_suite(core FROM coding text codecs model WITH nlc-insides RUN --run_test=!english:!world)
+# Its slow parts run beside the rest.
 add_test(NAME english COMMAND test_core --run_test=english)
+add_test(NAME world COMMAND test_core --run_test=world)
 nlc_test_suite(archive FROM archive WITH nlc-insides ${XXHASH_LIBRARY})
 
 # Built here only to be linted; scripts/portability builds it in its own ways.

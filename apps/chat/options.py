@@ -55,7 +55,7 @@ def make_parser() -> argparse.ArgumentParser:
 
     add = parser.add_argument
     add("--freq", type=positive_number, metavar="HZ", help="such as 433.92e6; a radio needs it")
-    add("--model", default="", metavar="M", help="a model's name or path")
+    add("--model", default="world", metavar="M", help="a model's name or path (default: world)")
     add("--callsign", type=callsign, default="", help="sent in clear with each message")
     add("--listen", action="store_true", help="only receive, until Ctrl-C")
     add("--log", type=Path, metavar="A", help="add the conversation to this archive")

@@ -109,7 +109,7 @@ Api::Api(const std::vector<std::string>& files)
     };
     for (const std::string& file : files)
         add(load_model(file));
-    add(load_model());
+    add(load_model("world"));
     for (const std::string& name : model_names()) {
         try {
             add(load_model(name));

@@ -21,6 +21,7 @@ inline constexpr ShippedModel shipped_models[] = {
     {"nybble", 4, 0xdb761422ac1ebb35},
     {"varbyte", 5, 0xf886b1ccb870d0e5},
     {"wordcode", 6, 0xe8467775b8268aad},
+    {"world", 16, 0xe7148a4d9eeef01f},
 };
 
 /// The shipped model whose `field` equals `value`, or null.

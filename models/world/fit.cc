@@ -27,10 +27,10 @@ constexpr std::size_t longest_context = 4;
 // About what it takes to keep every n-gram that came twice.
 constexpr double table_bytes_a_piece = 0.8;
 // The most for one language. With both networks, world then stays under 48 MB.
-constexpr std::size_t most_table_bytes = 3'400'000;
+constexpr std::size_t most_table_bytes = 2'800'000;
 // Text as typed may end after any word; a sentence seldom ends before its full stop.
 constexpr std::array<int, casing_count> usual_slack_bits{8, 4, 4}, chat_slack_bits{8, 6, 6},
-    english_slack_bits{2, 2, 2};
+    english_slack_bits{5, 5, 5};
 // For the gate, so that it learns what to do when a language's network and counts are lost.
 constexpr std::size_t lines_per_disguise = 25, lines_per_foreign_line = 15;
 // Generated lines repeat each other, so many would teach the gate to trust counts too far.
@@ -38,7 +38,7 @@ constexpr std::size_t most_generated_for_gate = 100;
 
 /// How often a message is expected to be in each language. The rest have `usual_odds`.
 const std::map<std::string, std::uint32_t> language_odds{
-    {"english", 150}, {"chat", 45}, {"ru", 24}, {"de", 10}, {"amateur", 10}};
+    {"english", 200}, {"chat", 48}, {"ru", 24}, {"de", 10}, {"amateur", 14}};
 constexpr std::uint32_t usual_odds = 5;
 
 /// As in prepare.py, which keeps the same lines from the network.

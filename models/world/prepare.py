@@ -22,7 +22,7 @@ IGNORED = -100
 HELD_BACK_LINES, HELD_BACK_SHARE = 400, 0.08
 # Text is drawn for this many bytes a unit of share, which is more than the network gets through.
 BYTES_PER_SHARE = 4_000_000
-GENERATED_LINES = {"chat": 14_000, "amateur": 6_000, "ru": 8_000}
+GENERATED_LINES = {"chat": 30_000, "amateur": 6_000, "ru": 8_000}
 OTHER_GENERATED_LINES = 1_500
 # English in another language's chat.
 BORROWED_LINES = 600
@@ -97,7 +97,7 @@ def with_chat(plan: Plan, sources: list[Source], rng: random.Random) -> list[Sou
     lines = [generated(grammar) for _ in range(count)]
     lines += [generated(english) for _ in range(BORROWED_LINES)]
     rng.shuffle(lines)
-    return [*sources, Source("generated", lines, 1.5 if plan.name == "chat" else 1.0)]
+    return [*sources, Source("generated", lines, 2.0 if plan.name == "chat" else 1.0)]
 
 
 def draw_lines(plan: Plan, sources: list[Source], rng: random.Random) -> list[str]:

@@ -39,8 +39,10 @@ class Reader:
 def read_english(path: Path) -> tuple[list[bytes], dict[str, Tensor]]:
     """Its pieces, and its tensors under GPT-2's names."""
     file = Reader(path.read_bytes()[HEADER_BYTES:])
-    _codec, _predictors, _odds, _capitals = file.string(), *(file.varint() for _ in range(3))
-    _lead, _priming, vocabulary, network = (Reader(file.string()) for _ in range(4))
+    file.string()  # The codec's name.
+    for _ in "predictors", "odds", "capitals_odds":
+        file.varint()
+    *_, vocabulary, network = (Reader(file.string()) for _ in range(4))
     pieces = [vocabulary.string() for _ in range(vocabulary.varint())]
     _, window, width, inner, layers, heads = (network.varint() for _ in range(6))
 

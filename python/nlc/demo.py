@@ -183,7 +183,7 @@ def main() -> int:
     sample = Path(nlc.data_folder()) / "examples" / "sample.txt"
     parser = argparse.ArgumentParser(prog="gr-nlc demo", description=__doc__)
     parser.add_argument("file", nargs="?", type=Path, default=sample, help="a message a line")
-    parser.add_argument("--model", default="", help=f"default: {nlc.DEFAULT_MODEL}")
+    parser.add_argument("--model", default="world", help="default: world")
     parser.add_argument("--channel", choices=PATHS, default="still", help="default: still")
     parser.add_argument(
         "--mode", choices=["steady", "robust", "fast"], default="robust", help="default: robust"

@@ -112,8 +112,9 @@ BOOST_DATA_TEST_CASE(each_model_refuses_its_own_share_of_bad_frames, every_model
     // Which payloads are valid is part of a model's format, so these counts are exact: a check
     // that a codec loses lowers one, and a check that is too strict raises it.
     const std::map<std::string, int> refusals{
-        {"english", 92}, {"nybble", 157}, {"user-indexed", 154}, {"user-predictive", 145},
-        {"varbyte", 56}, {"web15", 148},  {"wordcode", 19},      {"user-routed", 102}};
+        {"english", 92},          {"nybble", 157},      {"user-indexed", 154},
+        {"user-predictive", 145}, {"varbyte", 56},      {"web15", 148},
+        {"wordcode", 19},         {"user-routed", 102}, {"world", 134}};
     const ModelPtr model = load_model(path);
     const Decoder decoder({model}, bare_frames);
     std::vector<Bytes> frames;

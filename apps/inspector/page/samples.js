@@ -10,6 +10,9 @@ const samples = [
   "The committee will publish its report on the future of the railway next year.",
   '{"station":"ridge","wind":12.5,"gust":19.0,"rain":0}',
   "Das Boot legt um halb drei ab.",
+  "Всем привет, слышно на 2 хопа",
+  "EGLL 241050Z 24012KT 9999 FEW030 08/04 Q1015 NOSIG",
+  "明天早上我们在车站见。",
   "Is there anything that you need us to bring from the mainland?",
 ];
 

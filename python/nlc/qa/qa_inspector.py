@@ -66,7 +66,7 @@ def page(browser, inspector_port):
 def test_each_model_shows_the_bits_of_nlc_encode(page, command):
     page.type("text", MESSAGE)
     page.wait_for("decoded", MESSAGE)
-    for model in ["english", "web15", "nybble", "varbyte", "wordcode"]:
+    for model in ["world", "english", "web15", "nybble", "varbyte", "wordcode"]:
         Select(page["model"]).select_by_value(model)
         frame = command("encode", "--model", model, stdin=MESSAGE.encode()).stdout
         payload = command("encode", "--bare", "--model", model, stdin=MESSAGE.encode()).stdout

@@ -12,6 +12,7 @@ MODELS = [
     "tests/golden/user-predictive.nlcm",
     "tests/golden/user-routed.nlcm",
     "models/english.nlcm",
+    "models/world.nlcm",
 ]
 
 
