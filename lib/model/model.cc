@@ -2,6 +2,7 @@
 
 #include "codecs/table.h"
 #include "coding/bytes.h"
+#include "model/framing.h"
 #include "model/message_limit.h"
 #include "model/model_file.h"
 #include "model/shipped.h"
@@ -38,7 +39,7 @@ Model::~Model() = default;
 std::vector<Lexeme> Model::explain(std::string_view text, const Stop& stop) const
 {
     require_message_limit(text);
-    return codec_->explain(text, stop);
+    return codec_for(*this, {}).explain(text, stop);
 }
 
 Statistics Model::statistics() const { return codec_->statistics(); }

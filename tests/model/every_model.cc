@@ -1,6 +1,8 @@
 // The one suite that every codec passes.
 
+#include "codecs/codec.h"
 #include "golden_frames.h"
+#include "model/framing.h"
 #include "support.h"
 
 #include <nlc/frame.h>
@@ -37,7 +39,10 @@ void check_round_trip(const ModelPtr& model, const std::string& text)
     BOOST_TEST((Decoder({model}, bare_frames).decode(payload).text == text));
     if (text.size() < 1000) {
         const Bytes frame = encode(*model, text);
-        BOOST_TEST(frame.size() == 1 + std::min(text.size(), payload.size()));
+        const std::size_t coded = model->tag() == first_shared_tag
+                                      ? codec_for(*model, {}).encode(text, {}).bytes.size()
+                                      : 1 + payload.size();
+        BOOST_TEST(frame.size() == std::min(1 + text.size(), coded));
         BOOST_TEST((Decoder({model}).decode(frame).text == text));
     }
 }
