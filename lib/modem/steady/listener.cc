@@ -97,9 +97,12 @@ public:
         auto payload = waveform().code().decode(soft, short_list);
         if (payload || estimate.snr() > best_snr_ * margin) {
             best_snr_ = estimate.snr();
-            best_ = {std::move(payload), std::move(soft), std::move(burst.symbols), best_.snr,
-                     burst.frequency};
+            best_.soft = std::move(soft);
+            best_.symbols = std::move(burst.symbols);
+            best_.frequency = burst.frequency;
         }
+        if (payload)
+            best_.payload.emplace(std::move(*payload));
         return best_.payload.has_value();
     }
 

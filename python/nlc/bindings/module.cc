@@ -12,11 +12,10 @@ void raise_from_core(const char* type, const std::exception& error)
 
 /// The core may come from a wheel that was built with another pybind11, whose translators this
 /// module does not see.
-// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature.
 void translate_error(std::exception_ptr thrown)
 {
     try {
-        std::rethrow_exception(thrown);
+        std::rethrow_exception(std::move(thrown));
     } catch (const nlc::DecodeError& error) {
         raise_from_core("DecodeError", error);
     } catch (const nlc::ModelError& error) {

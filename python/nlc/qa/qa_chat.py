@@ -14,7 +14,7 @@ from link_helpers import heard_on, modulate, station_on
 
 FREQUENCY = 433.92e6
 TEXT = "The river is rising slowly."
-PACKET = packet.pack("M0ABC", nlc.encode(TEXT))
+PACKET = packet.pack("M0ABC", nlc.encode(TEXT, "world"))
 
 pytestmark = pytest.mark.usefixtures("air")
 

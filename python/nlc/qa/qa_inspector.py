@@ -80,10 +80,10 @@ def test_each_model_shows_the_bits_of_nlc_encode(page, command):
 def test_hovering_and_the_arrow_keys_show_a_lexeme(page):
     page.type("text", MESSAGE)
     page.wait_for("decoded", MESSAGE)
-    ActionChains(page.driver).move_to_element(page.lexemes()[2]).perform()
+    ActionChains(page.driver).move_to_element(page.lexemes()[3]).perform()
     page.wait_for("detail", "( need)")
     assert "probability" in page["detail"].text and "likeliest here" in page["detail"].text
-    page.lexemes()[2].send_keys(Keys.ARROW_LEFT)
+    page.lexemes()[3].send_keys(Keys.ARROW_LEFT)
     page.wait_for("detail", "(We)")
     Select(page["model"]).select_by_value("web15")
     page.wait_for("detail", "ratio rank")
@@ -105,7 +105,8 @@ def test_pasted_hex_and_bits_decode(page, command):
 
 def test_a_dropped_file_gets_its_sentence_test(page, command, root):
     sample = root / "examples/sample.txt"
-    mean = re.search(r"sentence test +(\S+)", command("bench", sample).stdout.decode())[1]
+    report = command("bench", "--model", "world", sample).stdout.decode()
+    mean = re.search(r"sentence test +(\S+)", report)[1]
     page.drop("\ufeff" + sample.read_text().replace("\n", "\r\n\r\n"))
     page.wait_for("test", "lines.txt: 8 lines")
     assert float(page["test"].text.split("\n")[1]) == pytest.approx(float(mean), abs=0.006)

@@ -96,7 +96,8 @@ def test_only_what_is_typed_leaves_on_frequency_at_the_lowest_gain(
         return transmitter.messages() >= 2 and radio.nitems_read(0) == transmitter.nitems_written(0)
 
     run_until(flowgraph, all_taken, wait_until)
-    assert heard_on(FREQUENCY, radio, closed_at_once=False) == [nlc.encode(text) for text in texts]
+    frames = [nlc.encode(text, "world") for text in texts]
+    assert heard_on(FREQUENCY, radio, closed_at_once=False) == frames
     assert set(radio.gains.values()) == {0}
     image = 2 * radio.oscillator - FREQUENCY
     assert 433.05e6 < image < 434.79e6 and abs(radio.oscillator - FREQUENCY) > 30e3

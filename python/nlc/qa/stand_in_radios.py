@@ -123,6 +123,9 @@ class SoapySettings:
 
     set_frequency_correction = set_gain_mode
 
+    def get_setting_info(self):
+        return []
+
 
 class UhdSettings:
     def set_samp_rate(self, rate):
