@@ -4,8 +4,7 @@
 #include "codecs/routed/router.h"
 #include "text/utf8.h"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -180,17 +179,17 @@ public:
 
     Statistics statistics() const override
     {
-        std::vector<std::string_view> names;
+        std::string names;
         std::size_t pieces = 0, table_bytes = 0;
         for (const Language& language : model_->languages) {
-            names.push_back(language.parts.name);
+            names.append(names.empty() ? "" : ", ").append(language.parts.name);
             pieces += language.predictor.vocabulary.size();
             for (const ByteView table : language.parts.predictor.tables)
                 table_bytes += table.size();
         }
         const auto commonest = std::max_element(model_->odds.begin(), model_->odds.end());
         const Language& main = model_->languages[commonest - model_->odds.begin()];
-        return {{{"languages", fmt::format("{}", fmt::join(names, ", "))},
+        return {{{"languages", names},
                  {"pieces", std::to_string(pieces)},
                  {"counts", fmt::format("{} bytes", table_bytes)},
                  {"kernel", predictive::active_kernel().name}},
