@@ -1,1 +1,1 @@
-"""What the chat and the example flowgraphs both need to know about radios."""
+"""Radios as blocks, and what they and the example flowgraphs need to know about the hardware."""
