@@ -3,3 +3,4 @@
 from .gmsk import gmsk_rx, gmsk_tx  # noqa: F401
 from .nlc_python import *  # noqa: F401, F403
 from .paths import radio_path  # noqa: F401
+from .qt import chat_widget  # noqa: F401
