@@ -1,6 +1,7 @@
 """Natural Language Compression for GNU Radio: text in the fewest bits, for slow links."""
 
 from .gmsk import gmsk_rx, gmsk_tx  # noqa: F401
+from .kiss import kiss_modem  # noqa: F401
 from .nlc_python import *  # noqa: F401, F403
 from .paths import radio_path  # noqa: F401
 from .qt import chat_widget  # noqa: F401

@@ -1,15 +1,14 @@
-"""examples/kiss_link.py through Dire Wolf's own 1200 baud modulator and demodulator."""
+"""examples/kiss_link.py, with a mock modem and through Dire Wolf's 1200 baud one."""
 
 import os
-import pty
 import random
-import subprocess
 import sys
-import tty
-from types import SimpleNamespace
+from contextlib import closing
+from subprocess import PIPE
 
 import pytest
 from gnuradio import nlc
+from kiss_helpers import PATIENCE, MockModem, Processes, ax25, dire_wolf, kiss
 
 # The last has KISS's escape byte in its UTF-8, and no model shortens it.
 LINES = [b"The river is rising slowly.", b"Two boats are coming.", "\u06c0\u06db\x01".encode()]
@@ -17,62 +16,77 @@ REFUSED = [b"a NUL \0 byte", random.Random(1).randbytes(400).hex().encode()]
 
 
 @pytest.fixture
-def start(tmp_path):
-    processes = []
-
-    def start_process(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL):
-        processes.append(subprocess.Popen(command, 0, stdin=stdin, stdout=stdout, cwd=tmp_path))
-        return processes[-1]
-
-    yield start_process
-    for process in processes:
-        process.kill()
-        process.wait()
-
-
-def serial_cable(start):
-    """The names of two ports that are joined to each other."""
-    (first, first_port), (second, second_port) = pty.openpty(), pty.openpty()
-    tty.setraw(first_port)
-    tty.setraw(second_port)
-    start(["cat"], first, second)
-    start(["cat"], second, first)
-    return os.ttyname(first_port), os.ttyname(second_port)
+def processes(tmp_path):
+    with Processes(tmp_path) as started:
+        yield started
 
 
 @pytest.fixture
-def station(root, tmp_path, start):
-    """Dire Wolf with no network port and a file for a loudspeaker, and the example attached."""
+def modem():
+    with closing(MockModem()) as mock:
+        yield mock
 
-    def start_station(callsign):
-        modem_port, example_port = serial_cable(start)
-        settings, audio, screen = (tmp_path / f"{callsign}.{end}" for end in ("conf", "raw", "txt"))
-        audio.touch()
-        settings.write_text(
-            f'ADEVICE stdin "file:{audio.name},raw"\nMYCALL {callsign}\nMODEM 1200\n'
-            f"FULLDUP ON\nKISSPORT 0\nAGWPORT 0\nSERIALKISS {modem_port} 9600\n"
-        )
-        modem = start(["direwolf", "-t", "0", "-c", settings.name])
-        example = [sys.executable, root / "examples/kiss_link.py", "--callsign", callsign]
-        link = start([*example, "--modem", example_port], stdout=screen.open("wb"))
-        return SimpleNamespace(
-            keyboard=link.stdin, screen=screen, microphone=modem.stdin, loudspeaker=audio.open("rb")
-        )
 
-    return start_station
+@pytest.fixture
+def start_link(root, processes):
+    def start(modem, callsign="M0ABC-7", stdout=PIPE, **environment):
+        command = [sys.executable, root / "examples/kiss_link.py", "--callsign", callsign]
+        command += ["--modem", modem]
+        return processes.start(command, stdout=stdout, stderr=PIPE, env=os.environ | environment)
+
+    return start
+
+
+def test_piped_lines_all_leave_as_plain_frames_of_the_default_model(start_link, modem):
+    link = start_link(modem.address)
+    typed = [LINES[0], *REFUSED, *LINES[1:]]
+    complaints = link.communicate(b"\n".join(typed), PATIENCE)[1]
+    assert link.returncode == 0 and complaints.count(b"kiss_link: not sent: ") == len(REFUSED)
+    modem.expect(b"".join(kiss(ax25(nlc.encode(line), "M0ABC-7")) for line in LINES))
+    assert modem.connection().recv(1) == b""
+
+
+def test_it_keeps_hearing_whatever_the_text_and_the_terminals_encoding(start_link, modem):
+    link = start_link(modem.address, PYTHONIOENCODING="ascii")
+    texts = ["Caf\u00e9 \u6cb3".encode(), b"\xff\x1b[2J", b"Still here."]
+    frames = [b"\xf0abc", *(nlc.encode(text, "web15") for text in texts)]
+    modem.hear(*(kiss(ax25(frame)) for frame in frames))
+    unreadable, *shown = sorted((link.stdout.readline() for _ in frames), reverse=True)
+    assert unreadable.startswith(b"N1CALL> unreadable: ") and b"240" in unreadable
+    assert shown == [
+        b"N1CALL> \\xff\\x1b[2J\n",
+        b"N1CALL> Still here.\n",
+        b"N1CALL> Caf\\xe9 \\u6cb3\n",
+    ]
+
+
+def test_it_says_that_the_modem_has_gone_and_that_it_is_back(start_link, modem):
+    link = start_link(modem.address)
+    modem.connection()
+    modem.switch_off()
+    assert b"lost the modem" in link.stderr.readline()
+    modem.switch_on()
+    assert b"reconnected" in link.stderr.readline()
+
+
+def test_a_modem_that_is_not_there_at_the_start_is_an_error(start_link, modem):
+    modem.switch_off()
+    link = start_link(modem.address)
+    assert b"cannot reach the modem" in link.communicate(timeout=PATIENCE)[1]
+    assert link.returncode == 1
 
 
 @pytest.mark.needs("direwolf")
-def test_frames_cross_dire_wolfs_modem_around_refused_lines(station, wait_until):
-    sender, receiver = station("M0ABC-7"), station("G4XYZ")
-    typed = [LINES[0], *REFUSED, *LINES[1:]]
-    sender.keyboard.write(b"".join(line + b"\n" for line in typed))
+def test_frames_cross_dire_wolfs_modem(start_link, processes, tmp_path, wait_until):
+    sender, receiver = dire_wolf(processes, "M0ABC"), dire_wolf(processes, "G4XYZ")
+    screen = tmp_path / "screen"
+    with screen.open("wb") as output:
+        start_link(receiver.port, "G4XYZ", output)
+    start_link(sender.port).stdin.write(b"".join(line + b"\n" for line in LINES))
 
     def all_shown():
         receiver.microphone.write(sender.loudspeaker.read())
-        return receiver.screen.read_bytes().count(b"\n") == len(LINES)
+        return screen.read_bytes().count(b"\n") == len(LINES)
 
-    wait_until(all_shown, 120)
-    assert receiver.screen.read_text().splitlines() == [
-        f"M0ABC-7> {nlc.printable(line)}" for line in LINES
-    ]
+    wait_until(all_shown, PATIENCE)
+    assert screen.read_text().splitlines() == [f"M0ABC-7> {nlc.printable(line)}" for line in LINES]

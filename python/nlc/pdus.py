@@ -1,0 +1,66 @@
+"""PDUs as Python values, for programs that talk to blocks."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from .radios.ports import IN, Packet, Tell, packet_of, tell_on_stderr
+
+Metadata = dict[str, Any]
+
+
+def make_pdu(content: bytes, metadata: Metadata) -> object:
+    """A str in the metadata becomes a symbol, which is never freed. Give a stranger's as bytes."""
+    entries = pmt.make_dict()
+    for key, value in metadata.items():
+        if isinstance(value, bytes):
+            converted = pmt.init_u8vector(len(value), list(value))
+        else:
+            converted = pmt.to_pmt(value)
+        entries = pmt.dict_add(entries, pmt.intern(key), converted)
+    return Packet(content, entries).pdu()
+
+
+def metadata_of(packet: Packet) -> Metadata:
+    """Byte vectors become text as symbols do, since a call sign may come as either."""
+    metadata = {}
+    for index in range(pmt.length(packet.metadata)):
+        entry = pmt.nth(index, packet.metadata)
+        key, value = str(pmt.car(entry)), pmt.cdr(entry)
+        if pmt.is_u8vector(value):
+            metadata[key] = bytes(pmt.u8vector_elements(value)).decode(errors="replace")
+        else:
+            metadata[key] = pmt.to_python(value)
+    return metadata
+
+
+class PduHandler(gr.basic_block):
+    """Calls a function with the bytes and the metadata of each PDU at `in`.
+
+    Keep a reference to it while its flowgraph runs. It ends with the first block that feeds it.
+    """
+
+    def __init__(
+        self, function: Callable[[bytes, Metadata], None], tell: Tell = tell_on_stderr
+    ) -> None:
+        super().__init__("nlc_pdu_handler", None, None)
+        self.function = function
+        self.tell = tell
+        self.message_port_register_in(IN)
+        self.set_msg_handler(IN, self.handle)
+
+    def handle(self, message: object) -> None:
+        try:
+            packet = packet_of(message)
+            self.function(packet.content, metadata_of(packet))
+        except Exception as error:
+            # It would end this block's thread, and nothing more would be heard.
+            self.tell(f"a message was lost: {error!r}")
+
+    def stop(self) -> bool:
+        # GNU Radio ends a block without serving what has just been queued.
+        while (message := self.delete_head_nowait(IN)) is not None:
+            self.handle(message)
+        return True
