@@ -18,6 +18,15 @@ namespace {
 
 using nlohmann::json;
 
+/// The upper half of a frame's first byte names `world`, and the lower half is payload.
+bool is_half_byte_tag(std::uint8_t first_byte) { return first_byte >> 4 == 1; }
+
+std::string tags_of(const Model& model)
+{
+    const int tag = model.tag();
+    return is_half_byte_tag(tag) ? fmt::format("{} to {}", tag, tag | 0xF) : std::to_string(tag);
+}
+
 void require_short(std::string_view text)
 {
     if (text.size() > max_text_bytes)
@@ -137,7 +146,7 @@ json Api::models() const
             facts.push_back(json::array({name, printable(value)}));
         };
         add("codec", model->codec_name());
-        add("tag", std::to_string(model->tag()));
+        add("tag", tags_of(*model));
         add("fingerprint", fmt::format("{:016x}", model->fingerprint()));
         add("file", fmt::format("{} bytes", model->file().size()));
         for (const auto& [name, value] : statistics.facts)
@@ -161,6 +170,7 @@ json Api::encode(const std::string& name, std::string_view text) const
     return {{"lexemes", lexemes},
             {"text_bytes", text.size()},
             {"frame", to_hex(frame)},
+            {"tag_bits", is_half_byte_tag(frame.front()) ? 4 : 8},
             {"payload", to_hex(nlc::encode(*model, text, {false, true}))},
             {"decoded", Decoder({model}).decode(frame).text}};
 }

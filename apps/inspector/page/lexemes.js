@@ -9,11 +9,13 @@ const plainBits = (lexeme) => 4 * lexeme.hex.length + (lexeme.space ? 8 : 0);
 const ratioOf = (lexeme) => plainBits(lexeme) / Math.max(lexeme.bits, 0.01);
 const percent = (probability) => `${(100 * probability).toPrecision(3)}%`;
 const rounded = (bits) => (Number.isInteger(bits) ? `${bits}` : bits.toFixed(1));
+// `world` codes a space before each message, which can be a lexeme with no text.
+const nameOf = (control) => (control.kind === "lexeme" ? "start" : control.kind);
 const span = (style, text) => element("span", { class: style }, text);
 
 let shown = [];
 let selected = 0;
-let payloadBits = "";
+let sent = { tag: "", payload: "", isPlain: false };
 
 // A range coder has no fields, so each lexeme gets the stretch of the stream that it paid for.
 function withStretches(lexemes, stream) {
@@ -30,7 +32,7 @@ function chip(lexeme, index) {
   const isControl = lexeme.hex === "" || lexeme.kind === "add space";
   const level = Math.max(0, Math.min(4, Math.floor(Math.log2(ratioOf(lexeme))) + 1));
   const [open, close] = !byId("brackets").checked ? ["", ""] : lexeme.kind === "lexeme" ? "()" : "[]";
-  const label = isControl ? lexeme.kind : open + lexeme.text + close;
+  const label = isControl ? nameOf(lexeme) : open + lexeme.text + close;
   const button = element(
     "button",
     {
@@ -48,7 +50,7 @@ function chip(lexeme, index) {
 
 function showDetail(lexeme) {
   const facts = [
-    ["lexeme", lexeme.hex === "" ? lexeme.kind : `(${lexeme.text})`],
+    ["lexeme", lexeme.hex === "" ? nameOf(lexeme) : `(${lexeme.text})`],
     ["kind", lexeme.kind],
     ["rank", lexeme.rank],
     ["ratio rank", lexeme.ratio_rank],
@@ -69,17 +71,24 @@ function showDetail(lexeme) {
   );
 }
 
-// All assignments come before all IDs; what is left of the payload is its padding.
+// The frame's bits: the tag, all assignments, all IDs, and the padding.
 function showStream() {
+  const tag = element("span", { class: "tag", title: "The tag, which names the model" }, sent.tag);
+  if (sent.isPlain) {
+    byId("stream").replaceChildren(tag, " ", sent.payload.match(/.{8}/g)?.join(" ") ?? "");
+    return;
+  }
   const fields = (name, style) =>
     shown.flatMap((lexeme, index) =>
       lexeme[name] ? [element(index === selected ? "mark" : "span", { class: style }, lexeme[name]), " "] : [],
     );
   const used = shown.reduce((sum, { assignment, id }) => sum + assignment.length + id.length, 0);
   byId("stream").replaceChildren(
+    tag,
+    " ",
     ...fields("assignment", "assignment"),
     ...fields("id", "coded"),
-    span("padding", payloadBits.slice(used)),
+    span("padding", sent.payload.slice(used)),
   );
 }
 
@@ -100,8 +109,14 @@ export function showLexemes() {
 }
 
 export function showMessage(text, answer) {
-  payloadBits = bitsOf(answer.payload);
-  shown = withStretches(answer.lexemes, payloadBits);
+  const frameBits = bitsOf(answer.frame);
+  sent = {
+    tag: frameBits.slice(0, answer.tag_bits),
+    payload: frameBits.slice(answer.tag_bits),
+    isPlain: answer.frame.startsWith("00"),
+  };
+  // A plain frame holds no coded bits, so the lexemes then show those of a bare frame.
+  shown = withStretches(answer.lexemes, sent.isPlain ? bitsOf(answer.payload) : sent.payload);
   const bits = shown.reduce((sum, lexeme) => sum + lexeme.bits, 0);
   const frameBytes = answer.frame.length / 2;
   byId("totals").replaceChildren(
@@ -117,7 +132,7 @@ export function showMessage(text, answer) {
   byId("lexeme-note").textContent = [
     "Under each lexeme: its coded bits, then its plain bytes.",
     shown[0]?.probability ? "A range coder blurs the borders between lexemes' bits." : "",
-    answer.frame.startsWith("00") ? "Coding does not help here, so the frame holds the text as it is." : "",
+    sent.isPlain ? "Coding does not help here, so the frame holds the text as it is." : "",
   ].join(" ");
   byId("frame").textContent = bytesOf(answer.frame).join(" ");
   byId("decoded").textContent = answer.decoded;

@@ -28,6 +28,10 @@ def browser():
         yield driver
 
 
+def bits_of(frame):
+    return "".join(f"{byte:08b}" for byte in frame)
+
+
 class Page:
     def __init__(self, driver):
         self.driver = driver
@@ -69,12 +73,26 @@ def test_each_model_shows_the_bits_of_nlc_encode(page, command):
     for model in ["world", "english", "web15", "nybble", "varbyte", "wordcode"]:
         Select(page["model"]).select_by_value(model)
         frame = command("encode", "--model", model, stdin=MESSAGE.encode()).stdout
-        payload = command("encode", "--bare", "--model", model, stdin=MESSAGE.encode()).stdout
         page.wait_for("frame", frame.hex(" "))
-        assert page["stream"].text.replace(" ", "") == "".join(f"{byte:08b}" for byte in payload)
+        assert page["stream"].text.replace(" ", "") == bits_of(frame)
         page.wait_for("comparison", f"{model} {len(frame)} ")
     page.type("rate", "8")
     page.wait_for("comparison", f"plain text 28 1.00 {len(MESSAGE)}.00 s")
+
+
+@pytest.mark.parametrize(
+    "text, tag",
+    [("Всем привет", "0001"), ("明天早上我们在车站见。", "0001"), ("73", "0001"), ("x", "00000000")],
+)
+def test_the_stream_is_the_frame_that_world_sends_and_can_be_pasted(page, command, text, tag):
+    frame = command("encode", "--model", "world", stdin=text.encode()).stdout
+    page.type("text", text)
+    page.wait_for("frame", frame.hex(" "))
+    stream = page["stream"].text
+    assert stream.split()[0] == tag and stream.replace(" ", "") == bits_of(frame)
+    assert f"frame\n{len(frame)} bytes" in page["totals"].text
+    page.type("pasted", stream)
+    page.wait_for("pasted-text", text)
 
 
 def test_hovering_and_the_arrow_keys_show_a_lexeme(page):
