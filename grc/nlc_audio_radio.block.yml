@@ -1,0 +1,158 @@
+id: nlc_audio_radio
+label: NLC Sound Card Radio
+category: '[NLC]'
+flags: [python]
+
+parameters:
+- id: input_device
+  label: Input Device
+  dtype: string
+  default: ''
+- id: output_device
+  label: Output Device
+  dtype: string
+  default: ''
+- id: symbol_rate
+  label: Symbol Rate
+  dtype: real
+  default: '1200'
+- id: mode
+  label: Mode
+  dtype: string
+  default: robust
+  options: [steady, robust, fast]
+- id: level
+  label: Level
+  dtype: real
+  default: '0.5'
+- id: listen
+  label: Listen Only
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: ptt
+  label: Keying
+  dtype: string
+  default: vox
+  options: [vox, rigctld, rigctld-data]
+  option_labels: [VOX or loudspeaker, rigctld, rigctld (data socket)]
+- id: rigctld
+  label: rigctld Address
+  dtype: string
+  default: 127.0.0.1:4532
+  hide: ${ 'part' if ptt == 'vox' else 'none' }
+- id: center
+  label: Centre (Hz)
+  category: Signal
+  dtype: real
+  default: '1500'
+  hide: part
+- id: max_freq_offset
+  label: Max Offset (Hz)
+  category: Signal
+  dtype: real
+  default: '200'
+  hide: part
+- id: lsb
+  label: Lower Sideband
+  category: Signal
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if lsb else 'part' }
+- id: lead_in
+  label: Lead-in (s)
+  category: Timing
+  dtype: real
+  default: '0.25'
+  hide: part
+- id: tail
+  label: Tail (s)
+  category: Timing
+  dtype: real
+  default: '0.15'
+  hide: part
+- id: max_transmit
+  label: Max Transmission (s)
+  category: Timing
+  dtype: real
+  default: '60'
+  hide: part
+- id: buffer
+  label: Card Buffer (s)
+  category: Timing
+  dtype: real
+  default: '0.16'
+  hide: part
+- id: wav_in
+  label: Read WAV
+  category: Files
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if wav_in else 'part' }
+- id: wav_out
+  label: Write WAV
+  category: Files
+  dtype: file_save
+  default: ''
+  hide: ${ 'none' if wav_out else 'part' }
+- id: record
+  label: Record Input
+  category: Files
+  dtype: file_save
+  default: ''
+  hide: ${ 'none' if record else 'part' }
+
+inputs:
+- domain: message
+  id: in
+  optional: true
+
+outputs:
+- domain: message
+  id: out
+  optional: true
+- domain: message
+  id: busy
+  optional: true
+- domain: message
+  id: error
+  optional: true
+- domain: message
+  id: symbols
+  optional: true
+
+asserts:
+- ${ 50 <= symbol_rate <= 2 * min(center - 300, 2700 - center) / 1.35 }
+- ${ 0 <= max_freq_offset <= center - 0.675 * symbol_rate }
+- ${ mode in ('steady', 'robust', 'fast') }
+- ${ ptt in ('vox', 'rigctld', 'rigctld-data') }
+- ${ 0.001 <= level <= 1 }
+- ${ 0 <= lead_in <= 10 and 0 <= tail <= 10 }
+- ${ 1 <= max_transmit <= 600 }
+- ${ 0.02 <= buffer <= 2 }
+
+templates:
+  imports: from gnuradio import nlc
+  make: nlc.audio_radio(input_device=${input_device}, output_device=${output_device}, symbol_rate=${symbol_rate}, mode=${mode}, center=${center}, max_freq_offset=${max_freq_offset}, level=${level}, lsb=${lsb}, ptt=${ptt}, rigctld=${rigctld}, lead_in=${lead_in}, tail=${tail}, max_transmit=${max_transmit}, buffer=${buffer}, wav_in=${wav_in}, wav_out=${wav_out}, record=${record}, listen=${listen})
+
+documentation: |-
+  Sends and hears packets as audio inside 300 to 2,700 Hz: through an SSB or FM radio, a loudspeaker and a microphone, or WAV files. Give the station this block's symbol_rate, mode and turnaround.
+
+  Input Device, Output Device: as for the Audio Source and Sink. Empty is the system's default.
+  Symbol Rate: the same at both ends. At most 1777.
+  Level: the audio's peak, where 1 is full scale.
+  Keying: by the lead-in alone, or through Hamlib's rigctld. The radio is unkeyed however the program ends.
+  Max Offset: how far an SSB radio may be mistuned.
+  Lower Sideband: mirrors the audio, so that an LSB radio can work a USB one.
+  Lead-in: sound before each burst, while the radio keys up.
+  Tail: silence after it. With VOX, set it to the radio's VOX delay.
+  Max Transmission: a packet that would take longer is refused.
+  Card Buffer: raise it if the console shows aU.
+  Read WAV, Write WAV: in place of the sound card. Record Input: saves what the card hears. No file is replaced.
+
+  What cannot be sent or corrected leaves by `error`, with the cause in its metadata.
+
+file_format: 1

@@ -1,0 +1,1 @@
+"""A sound card, or WAV files, as a radio."""

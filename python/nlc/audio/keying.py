@@ -1,0 +1,104 @@
+"""The ways to key a radio."""
+
+import subprocess
+import sys
+from contextlib import closing, suppress
+from urllib.parse import urlsplit
+
+from . import guard
+
+RIGCTLD_PORT = 4532
+PTT_VALUES = {"rigctld": guard.PTT_ON, "rigctld-data": guard.PTT_ON_DATA}
+# The guard needs a moment to leave, and much longer only while it cannot unkey.
+GUARD_EXIT_SECONDS = 1.0
+
+
+class Vox:
+    """The radio keys itself on hearing the lead-in. A loudspeaker needs no more either."""
+
+    # What keying and unkeying add to a transmission.
+    seconds = 0.0
+
+    def key(self, longest: float) -> None:
+        """For at most `longest` seconds. Raises OSError if the radio may not be keyed."""
+
+    def unkey(self) -> None:
+        """Raises OSError if the radio may still be keyed, or did not stay keyed until now."""
+
+    def close(self) -> None:
+        """Until the next `key`."""
+
+
+class RigctldKeying(Vox):
+    """Has a guard process do the keying, since this one could die or hang with the radio keyed."""
+
+    # An allowance for two commands on a radio's serial line.
+    seconds = 0.1
+
+    def __init__(self, address: str, ptt_on: int) -> None:
+        self.host, self.port = parse_address(address)
+        self.name = f"rigctld at {address}"
+        self.ptt_on = ptt_on
+        self.process: subprocess.Popen[bytes] | None = None
+        try:
+            with closing(guard.Rigctld(self.host, self.port)) as rig:
+                rig.connect()
+        except OSError as error:
+            raise OSError(
+                f"cannot reach {self.name}: {guard.cause_of(error)}. Is it running?"
+            ) from error
+
+    def key(self, longest: float) -> None:
+        if not self.process or self.process.poll() is not None:
+            self.start_guard()
+        self.request(f"key {longest}")
+
+    def unkey(self) -> None:
+        self.request("unkey")
+
+    def close(self) -> None:
+        if self.process:
+            with suppress(subprocess.TimeoutExpired):
+                self.process.communicate(timeout=GUARD_EXIT_SECONDS)
+        self.process = None
+
+    def start_guard(self) -> None:
+        self.close()
+        arguments = [self.host, str(self.port), str(self.ptt_on)]
+        # In a session of its own, the terminal's Ctrl-C, Ctrl-Z and hang-up do not reach it.
+        self.process = subprocess.Popen(
+            [sys.executable, "-I", "-S", guard.__file__, *arguments],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            bufsize=0,
+            start_new_session=True,
+        )
+
+    def request(self, line: str) -> None:
+        assert self.process and self.process.stdin and self.process.stdout
+        with suppress(BrokenPipeError):
+            self.process.stdin.write(f"{line}\n".encode())
+        answer = self.process.stdout.readline().decode().strip() or self.unkey_without_guard()
+        if answer != guard.OK:
+            raise OSError(f"{self.name}: {answer}")
+
+    def unkey_without_guard(self) -> str:
+        self.close()
+        try:
+            with closing(guard.Rigctld(self.host, self.port)) as rig:
+                rig.set_ptt(guard.PTT_OFF)
+        except OSError as error:
+            return f"the guard process ended, and the radio may be keyed: {guard.cause_of(error)}"
+        return "the guard process ended, so the radio was unkeyed"
+
+
+def parse_address(address: str) -> tuple[str, int]:
+    with suppress(ValueError):
+        parts = urlsplit(f"//{address}")
+        if parts.hostname and parts.netloc == address and parts.port != 0:
+            return parts.hostname, parts.port or RIGCTLD_PORT
+    raise ValueError(f"rigctld must be HOST:PORT, such as 127.0.0.1:4532, not {address!r}")
+
+
+def keying_for(ptt: str, rigctld: str) -> Vox:
+    return Vox() if ptt == "vox" else RigctldKeying(rigctld, PTT_VALUES[ptt])

@@ -1,0 +1,152 @@
+"""Audio in WAV files."""
+
+import struct
+import tempfile
+import wave
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+from gnuradio import gr
+
+from ..radios.ports import Tell
+from ..recordings import wav as riff
+from ..recordings.samples import SampleType
+from .passband import SAMP_RATE
+
+WORK_DONE = -1
+PIECE_FRAMES = 1 << 15
+# No recorder is faster, and the receiver's filter grows with the rate.
+MAX_SAMP_RATE = 768_000
+# Some editors save floats on the scale of 16- or 32-bit integers. Larger ones are damage.
+LARGEST_SAMPLE = 2.0**31
+FULL_SCALE = 32767
+# A WAV header counts bytes in 32 bits, its own included.
+MAX_FRAMES = (2**32 - 64) // 2
+
+
+class WavReader:
+    """A file's channels, mixed into one."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            if not riff.is_wav(path):
+                raise ValueError(f"{path} is not a WAV file; convert it to one")
+            with path.open("rb") as file:
+                chunks = {c.name: c for c in riff.list_chunks(file, path.stat().st_size)}
+                self.read_format(file, chunks[b"fmt "])
+            self.data = chunks[b"data"]
+        except (KeyError, struct.error) as error:
+            raise ValueError(f"{path} has a WAV header that is damaged or cut off") from error
+        except OSError as error:
+            raise OSError(f"cannot read {path}: {error.strerror}") from error
+
+    def read_format(self, file: IO[bytes], chunk: riff.Chunk) -> None:
+        code, self.channels, self.samp_rate, self.frame_bytes = chunk.unpack(file, riff.FORMAT)
+        if code == riff.EXTENSIBLE:
+            (code,) = chunk.unpack(file, riff.EXTENSIBLE_CODE)
+        if not self.channels or not 0 < self.samp_rate <= MAX_SAMP_RATE:
+            raise ValueError(f"{self.path} claims {self.channels} channels at {self.samp_rate} Hz")
+        bits = 8 * self.frame_bytes / self.channels
+        if (code, bits) not in riff.NUMBER_KINDS:
+            raise ValueError(
+                f"{self.path} holds neither PCM nor floats; save it without compression"
+            )
+        self.stored_as = SampleType(riff.NUMBER_KINDS[code, int(bits)], int(bits))
+
+    def pieces(self) -> Iterator[np.ndarray]:
+        # A channel that is wired the other way round would cancel the loudest.
+        signs = np.ones(1)
+        if self.channels > 1:
+            covariance = np.zeros((self.channels, self.channels))
+            for frames in self.frames():
+                varying = frames - frames.mean(axis=0, dtype=float)
+                covariance += varying.T @ varying
+            signs = np.where(covariance[covariance.diagonal().argmax()] < 0, -1, 1)
+        for frames in self.frames():
+            yield (frames @ signs / self.channels).astype(np.float32)
+
+    def frames(self) -> Iterator[np.ndarray]:
+        """A column for each channel."""
+        with self.path.open("rb") as file:
+            file.seek(self.data.first_byte)
+            left = self.data.length
+            while stored := file.read(min(left, PIECE_FRAMES * self.frame_bytes)):
+                left -= len(stored)
+                if count := len(stored) // self.frame_bytes * self.channels:
+                    yield self.decode(stored, count).reshape(-1, self.channels)
+
+    def decode(self, stored: bytes, count: int) -> np.ndarray:
+        # SampleType reads numbers in pairs.
+        padding = bytes(-len(stored) % self.stored_as.size)
+        numbers = self.stored_as.decode(stored + padding).view(np.float32)[:count]
+        return np.where(np.abs(numbers) <= LARGEST_SAMPLE, numbers, 0)
+
+
+class WavSource(gr.sync_block):
+    """Gives a file's audio once, as fast as it is taken, and then `silence` seconds of zeros."""
+
+    def __init__(
+        self, reader: WavReader, silence: float, tell: Tell, on_end: Callable[[], None]
+    ) -> None:
+        super().__init__("wav_source", None, [np.float32])
+        self.pieces = self.read(reader, silence, tell)
+        self.pending = np.zeros(0, np.float32)
+        self.on_end = on_end
+        self.failed = False
+
+    def read(self, reader: WavReader, silence: float, tell: Tell) -> Iterator[np.ndarray]:
+        try:
+            yield from reader.pieces()
+        except (OSError, MemoryError) as error:
+            self.failed = True
+            tell(f"cannot read all of {reader.path}: {error}")
+        yield np.zeros(round(silence * reader.samp_rate), np.float32)
+
+    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        if len(self.pending) == 0:
+            self.pending = next(self.pieces, self.pending)
+        if len(self.pending) == 0:
+            self.on_end()
+            return WORK_DONE
+        count = min(len(outputs[0]), len(self.pending))
+        outputs[0][:count] = self.pending[:count]
+        self.pending = self.pending[count:]
+        return count
+
+
+class WavWriter:
+    """Mono, 16 bits. The file appears with its first audio, is whole after each `write`, and never
+    replaces another.
+    """
+
+    def __init__(self, path: Path) -> None:
+        if path.exists() or path.is_symlink():
+            raise FileExistsError(f"{path} exists already; choose another name")
+        try:
+            tempfile.TemporaryFile(dir=path.parent).close()
+        except OSError as error:
+            raise OSError(f"cannot write {path}: {error.strerror}") from error
+        self.path = path
+        self.wave: wave.Wave_write | None = None
+
+    def write(self, audio: np.ndarray) -> None:
+        samples = np.round(np.clip(audio, -1, 1) * FULL_SCALE).astype(np.int16)
+        if self.wave and self.wave.getnframes() + len(samples) > MAX_FRAMES:
+            raise OSError(f"{self.path} is as long as a WAV file can be")
+        try:
+            self.wave = self.wave or self.create()
+            self.wave.writeframes(samples.tobytes())
+            self.file.flush()
+        except OSError as error:
+            raise OSError(f"cannot write {self.path}: {error.strerror}") from error
+
+    def create(self) -> wave.Wave_write:
+        self.file = self.path.open("xb")
+        created = wave.open(self.file, "wb")
+        created.setnchannels(1)
+        created.setsampwidth(2)
+        created.setframerate(SAMP_RATE)
+        return created
