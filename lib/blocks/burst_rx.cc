@@ -12,22 +12,16 @@ namespace gr::nlc {
 namespace {
 
 const pmt::pmt_t symbols_port = pmt::intern("symbols");
-const pmt::pmt_t busy_port = pmt::intern("busy");
-
-void add(pmt::pmt_t& metadata, const char* key, const pmt::pmt_t& value)
-{
-    metadata = pmt::dict_add(metadata, pmt::intern(key), value);
-}
 
 pmt::pmt_t metadata_for(const ::nlc::modem::ReceivedBurst& burst)
 {
     pmt::pmt_t metadata = pmt::make_dict();
-    add(metadata, "mode", pmt::intern(std::string(burst.mode)));
-    add(metadata, "snr_db", pmt::from_double(burst.snr_db));
-    add(metadata, "freq_offset", pmt::from_double(burst.freq_offset_hz));
-    add(metadata, "sample", pmt::from_uint64(burst.position));
-    add(metadata, "copies", pmt::from_long(burst.copies));
-    add(metadata, "iq_swapped", pmt::from_bool(burst.iq_swapped));
+    put(metadata, "mode", pmt::intern(std::string(burst.mode)));
+    put(metadata, "snr_db", pmt::from_double(burst.snr_db));
+    put(metadata, "freq_offset", pmt::from_double(burst.freq_offset_hz));
+    put(metadata, "sample", pmt::from_uint64(burst.position));
+    put(metadata, "copies", pmt::from_long(burst.copies));
+    put(metadata, "iq_swapped", pmt::from_bool(burst.iq_swapped));
     return metadata;
 }
 
@@ -59,8 +53,8 @@ private:
     {
         pmt::pmt_t metadata = metadata_for(burst);
         if (!burst.payload) {
-            add(metadata, "payload_bytes", pmt::from_long(burst.payload_bytes));
-            add(metadata, "error", pmt::intern("a burst could not be corrected"));
+            put(metadata, "payload_bytes", pmt::from_long(burst.payload_bytes));
+            put(metadata, "error", pmt::intern("a burst could not be corrected"));
             count_error();
             message_port_pub(error_port, pack_pdu({metadata, {}}));
             return;
@@ -77,7 +71,7 @@ private:
     {
         busy_ = change.busy;
         pmt::pmt_t metadata = pmt::make_dict();
-        add(metadata, "sample", pmt::from_uint64(change.position));
+        put(metadata, "sample", pmt::from_uint64(change.position));
         message_port_pub(busy_port, pmt::cons(metadata, pmt::from_bool(change.busy)));
     }
 

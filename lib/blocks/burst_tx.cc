@@ -102,12 +102,9 @@ private:
 
     void report_sent(Pdu pdu, std::uint64_t first_sample)
     {
-        const auto add = [&](const char* key, const pmt::pmt_t& value) {
-            pdu.metadata = pmt::dict_add(pdu.metadata, pmt::intern(key), value);
-        };
-        add("mode", pmt::intern(std::string(mode_->name())));
-        add("sample", pmt::from_uint64(first_sample));
-        add("airtime", pmt::from_double(length_ / settings_.samp_rate));
+        put(pdu.metadata, "mode", pmt::intern(std::string(mode_->name())));
+        put(pdu.metadata, "sample", pmt::from_uint64(first_sample));
+        put(pdu.metadata, "airtime", pmt::from_double(length_ / settings_.samp_rate));
         message_port_pub(sent_port, pack_pdu(pdu));
     }
 

@@ -5,7 +5,6 @@
 #include <nlc/text.h>
 
 namespace gr::nlc {
-namespace {
 
 pmt::pmt_t with_coding(pmt::pmt_t metadata, const ::nlc::Model* model, std::size_t text_bytes,
                        std::size_t frame_bytes)
@@ -18,8 +17,6 @@ pmt::pmt_t with_coding(pmt::pmt_t metadata, const ::nlc::Model* model, std::size
     metadata = pmt::dict_add(metadata, text_key, pmt::from_long(static_cast<long>(text_bytes)));
     return pmt::dict_add(metadata, frame_key, pmt::from_long(static_cast<long>(frame_bytes)));
 }
-
-} // namespace
 
 PduEncoder::PduEncoder(const std::string& model, ::nlc::FrameOptions options) : options_(options)
 {

@@ -5,6 +5,10 @@
 
 namespace gr::nlc {
 
+/// `metadata` with the model's name and both sizes. A null `model` is named "plain".
+pmt::pmt_t with_coding(pmt::pmt_t metadata, const ::nlc::Model* model, std::size_t text_bytes,
+                       std::size_t frame_bytes);
+
 /// Text to frames, with a model that another thread may change meanwhile.
 class PduEncoder {
 public:

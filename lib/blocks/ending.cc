@@ -75,7 +75,7 @@ Ending::State Ending::state_of_loop()
         const std::uint64_t traffic = load.taken + waiting * loop.ports.size();
         run_.most_taken = load.taken + loop_laps * std::max(traffic, least_loop_traffic);
     }
-    if (load.taken > *run_.most_taken)
+    if (in_loop_ == InLoop::cut_off && load.taken > *run_.most_taken)
         return State::cut_off;
     return now - run_.last_busy >= loop_quiet_time ? State::due : State::looping;
 }

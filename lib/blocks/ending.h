@@ -24,7 +24,10 @@ public:
         cut_off,
     };
 
-    explicit Ending(const Wiring& wiring) : wiring_(wiring) {}
+    /// What to do when messages go on round a loop whose sources have ended.
+    enum class InLoop { cut_off, wait };
+
+    Ending(const Wiring& wiring, InLoop in_loop) : wiring_(wiring), in_loop_(in_loop) {}
 
     /// How many notices from the last run's feeders have not been heard. They are stale.
     std::size_t unheard() const;
@@ -52,6 +55,7 @@ private:
     };
 
     const Wiring& wiring_;
+    InLoop in_loop_;
     Run run_;
 };
 

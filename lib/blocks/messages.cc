@@ -34,6 +34,16 @@ bool is_dictionary(pmt::pmt_t value)
     return pmt::is_null(value);
 }
 
+std::size_t vector_bytes(const pmt::pmt_t& value)
+{
+    std::size_t bytes = 0;
+    if (pmt::is_uniform_vector(value))
+        pmt::uniform_vector_elements(value, bytes);
+    return bytes;
+}
+
+} // namespace
+
 pmt::pmt_t metadata_of(const pmt::pmt_t& message)
 {
     if (!pmt::is_pair(message))
@@ -48,15 +58,10 @@ pmt::pmt_t content_of(const pmt::pmt_t& message)
     return pmt::is_pair(message) ? pmt::cdr(message) : message;
 }
 
-std::size_t vector_bytes(const pmt::pmt_t& value)
+void put(pmt::pmt_t& metadata, const char* key, const pmt::pmt_t& value)
 {
-    std::size_t bytes = 0;
-    if (pmt::is_uniform_vector(value))
-        pmt::uniform_vector_elements(value, bytes);
-    return bytes;
+    metadata = pmt::dict_add(metadata, pmt::intern(key), value);
 }
-
-} // namespace
 
 const pmt::pmt_t& done_notice()
 {

@@ -10,6 +10,7 @@ namespace gr::nlc {
 inline const pmt::pmt_t in_port = pmt::intern("in");
 inline const pmt::pmt_t out_port = pmt::intern("out");
 inline const pmt::pmt_t error_port = pmt::intern("error");
+inline const pmt::pmt_t busy_port = pmt::intern("busy");
 inline const pmt::pmt_t system_port = pmt::intern("system");
 
 /// What a block that ends posts to the `system` port of its receivers.
@@ -25,6 +26,11 @@ struct Pdu {
 /// The cause of an earlier refusal is left out, so that it does not follow a message once served.
 Pdu unpack_pdu(const pmt::pmt_t& message);
 pmt::pmt_t pack_pdu(const Pdu& pdu);
+
+/// Of any message: a dictionary, which is empty if it has none.
+pmt::pmt_t metadata_of(const pmt::pmt_t& message);
+pmt::pmt_t content_of(const pmt::pmt_t& message);
+void put(pmt::pmt_t& metadata, const char* key, const pmt::pmt_t& value);
 
 /// The bytes in the vectors of its content and metadata.
 std::size_t bytes_held_by(const pmt::pmt_t& message);

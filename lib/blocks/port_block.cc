@@ -22,24 +22,33 @@ std::size_t backlog_bytes(std::size_t max_backlog)
 
 } // namespace
 
-port_block::port_block(counters& counted, std::size_t max_backlog)
-    : Loaded(max_backlog),
-      inbox_({[this] { return nmsgs(in_port); }, [this] { return delete_head_nowait(in_port); }}),
-      max_backlog_bytes_(backlog_bytes(max_backlog)), counted_(counted),
+port_block::port_block(counters& counted, std::size_t max_backlog, const pmt::pmt_t& port,
+                       Ending::InLoop in_loop)
+    : Loaded(max_backlog), inbox_(inbox_at(port)), max_backlog_bytes_(backlog_bytes(max_backlog)),
+      counted_(counted),
       overloaded_(fmt::format(
           "more than {} messages or {} MiB are waiting; slow the source or raise max_backlog",
-          max_backlog, max_backlog_bytes_ >> 20))
+          max_backlog, max_backlog_bytes_ >> 20)),
+      ending_(wiring_, in_loop)
 {
     if (max_backlog == 0)
         throw ::nlc::InputError("max_backlog must be at least 1");
-    message_port_register_in(in_port);
+    message_port_register_in(port);
     message_port_register_out(error_port);
-    set_msg_handler(in_port, [this](const pmt::pmt_t& message) { on_message(message); });
+    set_msg_handler(port, [this](const pmt::pmt_t& message) { on_message(message); });
     set_msg_handler(system_port, [this](const pmt::pmt_t& notice) {
         hear(notice);
         on_notice();
     });
 }
+
+Inbox port_block::inbox_at(const pmt::pmt_t& port)
+{
+    return Inbox(
+        {[this, port] { return nmsgs(port); }, [this, port] { return delete_head_nowait(port); }});
+}
+
+void port_block::wake() { _post(system_port, wake_notice); }
 
 bool port_block::check_topology(int, int)
 {
@@ -56,7 +65,7 @@ bool port_block::start()
     ending_.start();
     warned_of_loop_ = false;
     taken_ = 0;
-    _post(system_port, wake_notice);
+    wake();
     return true;
 }
 

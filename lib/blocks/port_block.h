@@ -15,8 +15,14 @@ public:
     bool start() override;
 
 protected:
-    /// Throws InputError if `max_backlog` is 0.
-    port_block(counters& counted, std::size_t max_backlog);
+    /// Throws InputError if `max_backlog` is 0. `port` takes the place of `in`.
+    port_block(counters& counted, std::size_t max_backlog, const pmt::pmt_t& port = in_port,
+               Ending::InLoop in_loop = Ending::InLoop::cut_off);
+
+    /// An inbox for a port that has been registered, or will be.
+    Inbox inbox_at(const pmt::pmt_t& port);
+    /// Has `on_notice` called in the block's thread. Any thread may call this.
+    void wake();
 
     /// A message has come to `in`. No exception may leave this.
     virtual void on_message(const pmt::pmt_t& message) = 0;
@@ -33,6 +39,9 @@ protected:
     void refuse_message(const pmt::pmt_t& message, const std::string& cause);
     void refuse_as_overload(const pmt::pmt_t& message) { refuse_message(message, overloaded_); }
 
+    const std::string& overload_cause() const { return overloaded_; }
+    const Wiring& wiring() const { return wiring_; }
+
     Inbox inbox_;
     const std::size_t max_backlog_bytes_;
 
@@ -42,7 +51,7 @@ private:
     counters& counted_;
     std::string overloaded_;
     Wiring wiring_;
-    Ending ending_{wiring_};
+    Ending ending_;
     bool warned_of_loop_ = false;
 };
 

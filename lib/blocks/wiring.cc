@@ -187,6 +187,11 @@ bool has_ended(const Neighbour& neighbour)
     return run->ninputs() + run->noutputs() > 0 ? run->done() : block->finished();
 }
 
+bool Wiring::is_fed(const pmt::pmt_t& port) const
+{
+    return std::find(fed_ports_.begin(), fed_ports_.end(), port) != fed_ports_.end();
+}
+
 void Wiring::prepare()
 {
     const std::lock_guard lock(registry_mutex());
@@ -206,9 +211,13 @@ void Wiring::read(gr::block& self)
     const Graph graph = running_graph(self, earlier_runs_);
 
     feeders_.clear();
-    for (const Edge& edge : graph.edges)
-        if (edge.to == graph.self && edge.port)
+    fed_ports_.clear();
+    for (const Edge& edge : graph.edges) {
+        if (edge.to == graph.self && edge.port) {
             feeders_.push_back(graph.blocks[edge.from]);
+            fed_ports_.push_back(edge.port);
+        }
+    }
     const auto is_message = [](const Edge& edge) { return edge.port != nullptr; };
     downstream_ = ports_of(graph, reached(graph, &Edge::from, &Edge::to, is_message));
     clear_finished(downstream_);

@@ -73,6 +73,9 @@ Bytes check_of_text(const Model* model, std::string_view text)
 
 DecodeError unknown_tag(std::uint8_t tag)
 {
+    if (tag == packet_mark)
+        return DecodeError("this is a station's packet and not a frame; a station is needed to "
+                           "read it: the NLC Station block, or nlc-chat");
     return DecodeError(fmt::format("frame needs model tag {}, which is not loaded; {}", tag,
                                    tag >= first_user_tag
                                        ? "pass that model with --model"
@@ -141,7 +144,7 @@ const Model& Decoder::model_for(std::uint8_t tag) const
 std::optional<std::uint64_t> Decoder::fingerprint_for(ByteView inner) const
 {
     const std::uint8_t tag = tag_of(inner);
-    if (tag == plain_tag)
+    if (tag == plain_tag || tag == packet_mark)
         return no_fingerprint;
     if (const ShippedModel* shipped = find_shipped(&ShippedModel::tag, tag))
         return shipped->fingerprint;
@@ -169,6 +172,8 @@ Decoded Decoder::open_unsealed(ByteView frame, const Stop& stop) const
 {
     const std::size_t tag_size = options_.bare ? 0 : 1;
     const std::size_t check_size = options_.check ? check_bytes : 0;
+    if (!options_.bare && !frame.empty() && frame.front() == packet_mark)
+        throw unknown_tag(packet_mark);
     require_frame(frame.size() >= tag_size + check_size,
                   frame.empty() ? "frame is empty" : "frame is too short to hold its check");
     require_frame(!options_.seal, "frame is not sealed, and this decoder takes sealed frames only");

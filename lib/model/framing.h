@@ -4,6 +4,9 @@
 
 namespace nlc {
 
+/// Where a frame has its tag, a station's packet has this.
+inline constexpr char packet_mark = 14;
+
 /// The codec that makes `model`'s payloads for such frames.
 const Codec& codec_for(const Model& model, FrameOptions options);
 

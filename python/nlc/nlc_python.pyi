@@ -109,3 +109,38 @@ class burst_rx(_CountedBlock):
 
 class archive_sink(_CountedBlock):
     def __init__(self, path: _Name, max_backlog: int = 100_000) -> None: ...
+
+class MessageCost:
+    packets: int
+    bytes: int
+    airtime: float
+
+class station(_CountedBlock):
+    def __init__(
+        self,
+        callsign: str,
+        model: _Name = "world",
+        mtu: int = 128,
+        retries: int = 12,
+        ack_timeout: float = 0,
+        symbol_rate: float = 9600,
+        mode: str = "robust",
+        turnaround: float = 0.05,
+        bit_rate: float = 0,
+        duty_cycle: float = 1,
+        duty_window: float = 3600,
+        to: str = "",
+        listen: bool = False,
+        seal: bool = False,
+        max_text: int = 16384,
+        max_backlog: int = 100000,
+        more_models: Sequence[_Name] = (),
+        memory: _Name = "",
+        old_chat: bool = False,
+    ) -> None: ...
+    def callsign(self) -> str: ...
+    def listening(self) -> bool: ...
+    def to(self) -> str: ...
+    def set_to(self, to: str) -> None: ...
+    def pending(self) -> int: ...
+    def estimate(self, text: str | bytes, to: str = "") -> MessageCost: ...

@@ -11,6 +11,7 @@ namespace py = pybind11;
 
 void bind_text_blocks(py::module_& module);
 void bind_burst_blocks(py::module_& module);
+void bind_station(py::module_& module);
 
 /// A block's class, with the methods of gr::nlc::counters.
 template <typename Block>

@@ -42,4 +42,5 @@ PYBIND11_MODULE(nlc_python, module)
     py::register_local_exception_translator(translate_error);
     bind_text_blocks(module);
     bind_burst_blocks(module);
+    bind_station(module);
 }

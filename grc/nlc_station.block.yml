@@ -1,0 +1,180 @@
+id: nlc_station
+label: NLC Station
+category: '[NLC]'
+flags: [python, show_id]
+
+parameters:
+- id: callsign
+  label: Call Sign
+  dtype: string
+  default: ''
+- id: to
+  label: To
+  dtype: string
+  default: ''
+- id: model
+  label: Model
+  dtype: string
+  default: world
+- id: symbol_rate
+  label: Symbol Rate
+  dtype: real
+  default: '9600'
+  hide: ${ 'all' if bit_rate else 'none' }
+- id: mode
+  label: Mode
+  dtype: string
+  default: robust
+  options: [steady, robust, fast]
+  hide: ${ 'all' if bit_rate else 'none' }
+- id: bit_rate
+  label: Bit Rate
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if bit_rate else 'part' }
+- id: turnaround
+  label: Turnaround (s)
+  dtype: real
+  default: '0.05'
+  hide: part
+- id: listen
+  label: Only Listen
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'none' if listen else 'part' }
+- id: mtu
+  label: MTU
+  category: Link
+  dtype: int
+  default: '128'
+  hide: part
+- id: retries
+  label: Retries
+  category: Link
+  dtype: int
+  default: '12'
+  hide: part
+- id: ack_timeout
+  label: Ack Timeout (s)
+  category: Link
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if ack_timeout else 'part' }
+- id: duty_cycle
+  label: Duty Cycle
+  category: Link
+  dtype: real
+  default: '1'
+  hide: ${ 'part' if duty_cycle == 1 else 'none' }
+- id: duty_window
+  label: Duty Window (s)
+  category: Link
+  dtype: real
+  default: '3600'
+  hide: part
+- id: seal
+  label: Seal
+  category: Link
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'none' if seal else 'part' }
+- id: max_text
+  label: Max Text
+  category: Link
+  dtype: int
+  default: '16384'
+  hide: part
+- id: max_backlog
+  label: Max Backlog
+  category: Link
+  dtype: int
+  default: '100000'
+  hide: part
+- id: more_models
+  label: More Models
+  category: Link
+  dtype: raw
+  default: '[]'
+  hide: part
+- id: memory
+  label: Memory File
+  category: Link
+  dtype: file_save
+  default: ''
+  hide: part
+- id: old_chat
+  label: Prefer 1.0 Chat
+  category: Link
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: part
+
+inputs:
+- domain: message
+  id: send
+  optional: true
+- domain: message
+  id: from_radio
+  optional: true
+- domain: message
+  id: busy
+  optional: true
+
+outputs:
+- domain: message
+  id: received
+  optional: true
+- domain: message
+  id: status
+  optional: true
+- domain: message
+  id: to_radio
+  optional: true
+- domain: message
+  id: error
+  optional: true
+
+asserts:
+- ${ 16 <= mtu <= 4096 }
+- ${ retries >= 0 and ack_timeout >= 0 and turnaround >= 0 }
+- ${ symbol_rate > 0 and bit_rate >= 0 }
+- ${ mode in ('steady', 'robust', 'fast') }
+- ${ 0 < duty_cycle <= 1 and duty_window > 0 }
+- ${ 0 < max_text <= 65536 and max_backlog > 0 }
+- ${ isinstance(more_models, (list, tuple)) }
+
+templates:
+  imports: from gnuradio import nlc
+  make: nlc.station(callsign=${callsign}, to=${to}, model=${model}, symbol_rate=${symbol_rate}, mode=${mode}, bit_rate=${bit_rate}, turnaround=${turnaround}, listen=${listen}, mtu=${mtu}, retries=${retries}, ack_timeout=${ack_timeout}, duty_cycle=${duty_cycle}, duty_window=${duty_window}, seal=${seal}, max_text=${max_text}, max_backlog=${max_backlog}, more_models=${more_models}, memory=${memory}, old_chat=${old_chat})
+  callbacks:
+  - set_to(${to})
+
+documentation: |-
+  Sends text under your call sign, repeats it until it is confirmed, and shows each message that arrives once and in order.
+
+  Connect to_radio, from_radio and busy to a radio block, or to NLC Burst TX and NLC Burst RX. With busy connected it listens before it sends.
+
+  Call Sign: up to 16 letters, digits, / and -. Without one it only listens.
+  To: the station that text is for, unless its metadata has `to`. Empty for a broadcast, which is not confirmed.
+  Symbol Rate, Mode: as at the modem. They tell it how long a packet takes.
+  Bit Rate: in their place, for a modem that is not ours, such as 1200 for packet radio.
+  Turnaround: what the slowest radio on the channel adds to a transmission.
+  Only Listen: never transmit, and show all messages, whoever they are for.
+  MTU: no packet has more bytes. A longer message goes in parts.
+  Retries: how often to send again with no answer, before a message fails.
+  Ack Timeout: from the end of a packet until it is taken for lost. With 0 it suits the modem.
+  Duty Cycle, Duty Window: it transmits for at most this share of any such time; 0.1 is 10%.
+  Seal: for a modem that pads packets or has no CRC. Set it on both ends.
+  Max Text: the longest text to send or to show, in bytes.
+  Memory File: where it keeps which messages it has shown, so that it shows none again after a restart.
+  Prefer 1.0 Chat: also read the packets of version 1.0's chat that have a call sign of under three characters, and so look like plain frames.
+
+  `status` gives each message with `state`: sent, then delivered or failed. What cannot be sent or read leaves by `error`.
+
+file_format: 1

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/nlc/counters.h>
+#include <nlc/station.h>
+
+namespace gr::nlc {
+
+/// Text with call signs, confirmed and repeated, over any modem.
+///
+/// Text at `send` is for the station in its metadata `to`, or else for all. Its fate leaves by
+/// `status`, with `state` "sent", "delivered" or "failed". Others' text leaves by `received`.
+/// Packets go to the modem by `to_radio`, and come from it at `from_radio`. With `busy` connected
+/// to burst_rx, it listens before it sends. What cannot be sent or read leaves by `error`.
+class NLC_API station : virtual public gr::block, public counters {
+public:
+    using sptr = std::shared_ptr<station>;
+
+    struct options {
+        /// To send with. Shipped models are always understood.
+        std::string model = "world";
+        /// No packet has more bytes; a longer message goes in parts.
+        std::size_t mtu = 128;
+        /// How often to send again with no answer, before a message fails.
+        unsigned retries = 12;
+        /// Seconds from the end of a packet until it is taken for lost; 0 to suit the modem.
+        double ack_timeout = 0;
+        /// As at burst_tx. They tell the station how long a packet takes.
+        double symbol_rate = 9600;
+        std::string mode = "robust";
+        /// Seconds that the slowest radio on the channel adds to a transmission.
+        double turnaround = 0.05;
+        /// Bits a second of a modem that is not ours, or 0.
+        double bit_rate = 0;
+        /// The share of any `duty_window` seconds that it may transmit for.
+        double duty_cycle = 1;
+        double duty_window = 3600;
+        /// The addressee of text whose metadata has no `to`.
+        std::string to;
+        /// Never transmit, and show all messages, whoever they are for.
+        bool listen = false;
+        /// Seal packets, and take only sealed ones, for a modem that pads them or has no CRC.
+        bool seal = false;
+        /// The longest text to send or to show, in bytes.
+        std::size_t max_text = 16384;
+        /// With this many messages unsettled, further ones fail.
+        std::size_t max_backlog = default_max_backlog;
+        /// Further models of your own.
+        std::vector<std::string> more_models;
+        /// A file in which it keeps which messages it has shown, for after a restart.
+        std::string memory;
+        /// Take what may be either a plain frame or a packet of version 1.0's chat for the latter.
+        bool old_chat = false;
+    };
+
+    /// \param callsign 1 to 16 letters, digits, '/' and '-'; without one it only listens
+    static sptr make(const std::string& callsign, const options& chosen);
+    static sptr make(const std::string& callsign) { return make(callsign, {}); }
+
+    /// In capitals.
+    virtual std::string callsign() const = 0;
+    /// Whether it never transmits.
+    virtual bool listening() const = 0;
+    virtual std::string to() const = 0;
+    virtual void set_to(const std::string& to) = 0;
+
+    /// Messages that have not ended, and replies that have not gone to the modem.
+    virtual std::size_t pending() = 0;
+
+    /// What one copy of `text` would take. Throws InputError if it cannot be sent.
+    virtual ::nlc::link::Cost estimate(const std::string& text, const std::string& to) const = 0;
+};
+
+} // namespace gr::nlc

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "blocks/messages.h"
+#include <nlc/station.h>
+
+/// What the station reads from its messages' metadata, and adds to it.
+namespace gr::nlc {
+
+/// Nothing if the metadata has no `to`. Throws InputError if that is not text.
+std::optional<std::string> addressee_in(const pmt::pmt_t& metadata);
+std::optional<::nlc::link::Signal> signal_in(const pmt::pmt_t& metadata);
+
+/// `from` and `label`. With an empty `from`, one that the modem gave stays.
+void put_sender(pmt::pmt_t& metadata, const std::string& from);
+void put_addressee(pmt::pmt_t& metadata, const std::string& to);
+void put_cost(pmt::pmt_t& metadata, const ::nlc::link::Cost& cost);
+
+/// `modem` is the metadata of the last packet.
+Pdu received_pdu(const ::nlc::link::Received& received, const pmt::pmt_t& modem);
+
+/// `modem` is the metadata of the acknowledgement, or empty.
+Pdu status_pdu(Pdu message, const ::nlc::link::Status& status, const pmt::pmt_t& modem);
+
+} // namespace gr::nlc
