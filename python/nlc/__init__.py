@@ -6,3 +6,6 @@ from .kiss import kiss_modem  # noqa: F401
 from .nlc_python import *  # noqa: F401, F403
 from .paths import radio_path  # noqa: F401
 from .qt import chat_widget  # noqa: F401
+from .radios.hackrf import hackrf_radio  # noqa: F401
+from .radios.replay import recording_radio  # noqa: F401
+from .radios.usrp import usrp_radio  # noqa: F401

@@ -25,6 +25,9 @@ GAINS = {
     ("rtlsdr", "source"): {"TUNER": range(50)},
 }
 HACKRF_NARROWEST_FILTER = 1.75e6
+DC_SPIKE = 0.2 - 0.1j
+# The device arguments that open a second radio: that of Air(air).
+PEER = "serial=peer"
 # For each USRP and direction: the range of gains, and the ports with the default first.
 USRPS = {
     "B200": {"sink": ((0, 89.75), ["TX/RX"]), "source": ((0, 76), ["RX2", "TX/RX"])},
@@ -34,36 +37,54 @@ USRPS = {
 
 
 class Air:
-    """What the stand-ins of one test share."""
+    """What the stand-ins of one radio share. It hears `peer`, and is heard by it."""
 
-    def __init__(self):
-        self.violations = []
+    def __init__(self, peer=None):
+        self.violations = peer.violations if peer else []
         self.sinks = []
         self.sources = []
         # For the next source to start: takes its rate and frequency, and gives its samples.
         self.incoming = []
+        # The same, for whichever source is running or runs next.
+        self.arriving = []
+        # Those who hear each turn of this air's sinks.
+        self.listeners = [peer] if peer else []
+        if peer:
+            peer.listeners.append(self)
+        # A real radio never pauses. So much silence every 10 ms shows that, for little work.
+        self.idle_samples = 1024
         self.usrp = "B200"
+        # An open device that is unplugged gives and takes nothing, also once it is back.
         self.plugged_in = True
+
+    def arrive(self, samples):
+        self.arriving.append(samples)
 
     def require(self, condition, rule):
         if not condition:
             self.violations.append(rule)
 
+    def air_of(self, device):
+        return self.listeners[0] if device == PEER else self
+
     def modules(self):
-        def soapy_sink(driver, sample_type, channels, *_):
+        def soapy_sink(driver, sample_type, channels, device, *_):
             self.require((driver, sample_type, channels) == ("driver=hackrf", "fc32", 1), "stream")
-            return HackRFSink(self, "hackrf")
+            return HackRFSink(self.air_of(device), "hackrf")
+
+        def soapy_source(driver, sample_type, channels, device, *_):
+            return SoapySource(self.air_of(device), driver.removeprefix("driver="))
+
+        def usrp_sink(device, stream, length_key=""):
+            return UsrpSink(self.air_of(device), length_key)
 
         return {
-            "soapy": SimpleNamespace(
-                sink=soapy_sink,
-                source=lambda driver, *_: SoapySource(self, driver.removeprefix("driver=")),
-            ),
+            "soapy": SimpleNamespace(sink=soapy_sink, source=soapy_source),
             "uhd": SimpleNamespace(
                 stream_args=lambda **arguments: arguments,
                 tune_request=lambda frequency, lo_offset: (frequency, lo_offset),
-                usrp_sink=lambda device, stream, length_key="": UsrpSink(self, length_key),
-                usrp_source=lambda device, stream: UsrpSource(self, "usrp"),
+                usrp_sink=usrp_sink,
+                usrp_source=lambda device, stream: UsrpSource(self.air_of(device), "usrp"),
             ),
         }
 
@@ -77,7 +98,13 @@ class Device(gr.sync_block):
         self.air, self.driver, self.kind = air, driver, kind
         self.rate, self.frequency, self.gains = None, None, {}
         self.oscillator = self.bandwidth = self.port = None
-        self.streaming = self.has_streamed = False
+        self.streaming = self.has_streamed = self.is_dead = False
+        self.opened = time.monotonic()
+
+    def is_gone(self):
+        self.is_dead = self.is_dead or not self.air.plugged_in
+        time.sleep(0.01 if self.is_dead else 0)
+        return self.is_dead
 
     def take_rate(self, rate):
         self.air.require(RATES[self.driver](rate), f"no such sample rate: {rate}")
@@ -104,6 +131,8 @@ class Device(gr.sync_block):
 
 
 class SoapySettings:
+    automatic_gain = False
+
     def set_sample_rate(self, channel, rate):
         self.take_rate(rate)
         # libhackrf chooses a filter to go with the rate.
@@ -112,16 +141,22 @@ class SoapySettings:
     def set_frequency(self, channel, frequency):
         self.frequency = self.oscillator = frequency
 
-    def set_gain(self, channel, name, value):
-        self.take_gain(name, value)
+    def set_gain(self, channel, *name_and_value):
+        """Without a name it is the overall gain, which for an RTL-SDR is its tuner's."""
+        *name, value = name_and_value
+        self.take_gain(name[0] if name else "TUNER", value)
 
     def set_bandwidth(self, channel, value):
         self.bandwidth = value
 
-    def set_gain_mode(self, channel, value):
-        pass
+    def set_gain_mode(self, channel, automatic):
+        self.automatic_gain = automatic
 
-    set_frequency_correction = set_gain_mode
+    def get_gain_mode(self, channel):
+        return self.automatic_gain
+
+    def set_frequency_correction(self, channel, ppm):
+        pass
 
     def get_setting_info(self):
         return []
@@ -136,6 +171,10 @@ class UhdSettings:
 
     def set_center_freq(self, request, channel):
         self.frequency, self.oscillator = request[0], sum(request)
+
+    def get_time_now(self):
+        seconds = time.monotonic() - self.air.sources[-1].opened
+        return SimpleNamespace(get_real_secs=lambda: seconds)
 
     def get_gain_range(self, channel):
         lowest, highest = USRPS[self.air.usrp][self.kind][0]
@@ -170,15 +209,24 @@ class Source(Device):
         super().start()
         self.samples = np.zeros(0, np.complex64)
         if self.air.incoming:
-            self.samples = self.air.incoming.pop(0)(self.rate, self.frequency)
-            if self.driver != "usrp":
-                self.samples = eight_bits(self.samples + (0.2 - 0.1j))
+            self.tune_in(self.air.incoming.pop(0))
         return True
 
+    def tune_in(self, signal):
+        self.samples = signal(self.rate, self.frequency)
+        if self.driver != "usrp":
+            self.samples = eight_bits(self.samples + DC_SPIKE)
+
     def work(self, _, outputs):
+        if self.is_gone():
+            return 0
+        if len(self.samples) == 0 and self.air.arriving:
+            self.tune_in(self.air.arriving.pop(0))
+        if len(self.samples) == 0:
+            time.sleep(0.01)
+            self.samples = np.zeros(self.air.idle_samples, np.complex64)
         count = min(len(outputs[0]), len(self.samples))
         outputs[0][:count], self.samples = self.samples[:count], self.samples[count:]
-        time.sleep(0 if count else 0.01)
         return count
 
 
@@ -195,8 +243,21 @@ class Sink(Device):
         super().__init__(air, driver, "sink")
         air.sinks.append(self)
         self.pieces = []
+        self.pieces_heard = 0
+
+    def stop(self):
+        """The other radios hear a turn once it is over."""
+        if self.air.listeners and len(self.pieces) > self.pieces_heard:
+            skipped = sum(map(len, self.pieces[: self.pieces_heard]))
+            self.pieces_heard = len(self.pieces)
+            signal = carried(self.radiated(True)[skipped:], self.rate, self.frequency)
+            for air in self.air.listeners:
+                air.arrive(signal)
+        return super().stop()
 
     def work(self, inputs, _):
+        if self.is_gone():
+            return 0
         self.air.require(np.abs(inputs[0].view(np.float32)).max() < 1, "samples must be below 1")
         self.pieces.append(inputs[0].copy())
         return len(inputs[0])
@@ -219,6 +280,8 @@ class UsrpSink(UhdSettings, Sink):
         self.burst_times = []
 
     def work(self, inputs, outputs):
+        if self.is_gone():
+            return 0
         lengths = self.get_tags_in_window(0, 0, len(inputs[0]), self.length_key)
         for tag in self.get_tags_in_window(0, 0, len(inputs[0]), pmt.intern("tx_time")):
             at_start = any(length.offset == tag.offset for length in lengths)
@@ -236,6 +299,17 @@ class UsrpSink(UhdSettings, Sink):
     def radiated(self, closed_at_once):
         self.air.require(self.taken == self.burst_end, "the last burst has no end")
         return np.concatenate(self.pieces)
+
+
+def carried(samples, sent_rate, sent_at):
+    """For Air.arrive: what a sink radiated, 20 dB weaker, for a radio of the same kind."""
+
+    def signal(rate, tuned_to):
+        assert rate == sent_rate
+        turns = np.arange(len(samples)) * (sent_at - tuned_to) / rate
+        return (0.1 * samples * np.exp(2j * np.pi * turns)).astype(np.complex64)
+
+    return signal
 
 
 def eight_bits(samples):
