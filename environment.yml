@@ -21,4 +21,6 @@ dependencies:
   - sdsl-lite # It holds libdivsufsort.
   - xxhash
   - curl # For `nlc import`.
+  - prompt_toolkit # For nlc-chat.
+  - pyte
   - pytest

@@ -42,6 +42,8 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/prerm)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "curl, ca-certificates")
 if(ENABLE_GNURADIO)
+    # Without it, nlc-chat takes lines as the terminal gives them.
+    string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", python3-prompt-toolkit")
     # The bindings are built for one minor version of Python. Companion needs GTK's typelib.
     set(CPACK_DEBIAN_PACKAGE_DEPENDS
         "gnuradio, gir1.2-gtk-3.0, python3, python${PYTHON_VERSION_MAJOR}.${PYTHON_VERSION_MINOR}")

@@ -1,1 +1,1 @@
-"""nlc-chat: a terminal chat over the burst modem."""
+"""nlc-chat: a terminal for a station and a radio."""

@@ -2,28 +2,27 @@
 
 from pathlib import Path
 
-import pmt
 from gnuradio import gr, nlc
-
-from .messages import byte_vector, post, post_end
+from gnuradio.nlc.pdus import Metadata, PduHandler, make_pdu
+from gnuradio.nlc.radios.ports import DONE, IN, SYSTEM, Tell
 
 
 class Log:
-    """Has its own flowgraph, since the receiving one stops for each message that is sent."""
+    """Has its own flowgraph, which can run to its end after the radio's has been stopped."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, tell: Tell) -> None:
         self.archive = nlc.archive_sink(path)
+        self.refusals = PduHandler(lambda _, metadata: tell(f"not logged: {metadata['error']}"))
         self.flowgraph = gr.top_block()
-        self.flowgraph.msg_connect(self.archive, "error", nlc.text_sink("", "not logged: "), "in")
+        self.flowgraph.msg_connect(self.archive, "error", self.refusals, "in")
         self.flowgraph.start()
 
-    def add(self, callsign: str, text: bytes, snr_db: float | None = None) -> None:
-        label = byte_vector(callsign.encode())
-        metadata = pmt.dict_add(pmt.make_dict(), pmt.intern("label"), label)
-        if snr_db is not None:
-            metadata = pmt.dict_add(metadata, pmt.intern("snr_db"), pmt.from_double(snr_db))
-        post(self.archive, text, metadata)
+    def add(self, text: bytes, metadata: Metadata) -> None:
+        fields = {"label": metadata["from"].encode()}
+        if "snr_db" in metadata:
+            fields["snr_db"] = metadata["snr_db"]
+        self.archive._post(IN, make_pdu(text, fields))
 
     def close(self) -> None:
-        post_end(self.archive)
+        self.archive._post(SYSTEM, DONE)
         self.flowgraph.wait()

@@ -1,71 +1,93 @@
-"""Puts the radio, the listener and the conversation together."""
+"""Puts the radio, the station and the terminal together."""
 
 import argparse
-from collections.abc import Callable
-from contextlib import closing
+import random
+import string
+from contextlib import ExitStack, closing
 
 from gnuradio import nlc
 
 from .conversation import Conversation
-from .hackrf import HackRF
-from .listener import Listener
+from .interruption import Interruption
+from .keyboard import Keyboard
+from .log import Log
 from .options import parse_options
-from .radio import Radio
-from .replay import replay
-from .sim import SimulatedRadio
-from .terminal import tell
-from .usrp import Usrp
-
-RADIOS: dict[str, Callable[[argparse.Namespace], Radio]] = {
-    "hackrf": HackRF,
-    "usrp": Usrp,
-    "sim": SimulatedRadio,
-}
+from .ping import Pinger
+from .radios import errors_naming_options, make_radio, make_station
+from .terminal import Terminal, tell
+from .wording import counted
 
 
-def talk(radio: Radio, listener: Listener, conversation: Conversation, input_path: str) -> int:
-    """Sends each line until the input ends, and returns how many could not be sent."""
-    lines = nlc.LineReader(input_path)
-    unsent = 0
-    while True:
-        try:
-            line = lines.next()
-            if line is None:
-                return unsent
-            outgoing = conversation.compose(line.encode())
-            if radio.half_duplex:
-                listener.stop()
-            radio.transmit(outgoing)
-            conversation.show_sent(line.encode(), outgoing)
-        except (ValueError, ConnectionError) as error:
-            tell(f"not sent: {error}")
-            unsent += 1
-        listener.start()
+def stand_in_callsign() -> str:
+    """Two stations with the same one would take each other's packets for their own echoes."""
+    return "ANON" + "".join(random.choices(string.digits + string.ascii_uppercase, k=2))
 
 
-def run(options: argparse.Namespace, conversation: Conversation, input_path: str) -> int:
-    if options.replay:
-        return replay(options, conversation.show_received)
-    radio = RADIOS[options.radio](options)
-    listener = Listener(radio, options, conversation.show_received)
-    listener.start()
-    unsent = 0
-    try:
-        if options.listen:
-            listener.wait()
+def listen(conversation: Conversation, interruption: Interruption) -> bool:
+    """Until the user or a recording ends it. Like the next two, it returns whether all went well."""
+    with conversation:
+        interruption.wait_until(lambda: conversation.from_station.has_ended)
+    return True
+
+
+def finish(conversation: Conversation, interruption: Interruption) -> None:
+    interruption.wait_until(lambda: conversation.has_lost_radio() or conversation.is_quiet())
+
+
+def talk(conversation: Conversation, interruption: Interruption, keyboard: Keyboard) -> bool:
+    with conversation:
+        hint = ", /to CALL to have it confirmed" if keyboard.is_typed else ""
+        tell(f"listening; type a line to send it{hint}, Ctrl-D to leave")
+        if keyboard.is_anonymous:
+            tell(f"no --callsign was given, so you are {conversation.station.callsign()}")
+        keyboard.run()
+        if keyboard.is_typed and conversation.unsettled() and not keyboard.must_leave():
+            waiting = counted(conversation.unsettled(), "message", "messages")
+            tell(f"waiting for {waiting}; Ctrl-C leaves at once")
+        finish(conversation, interruption)
+    if lost := conversation.failures + conversation.unsettled():
+        tell(f"{counted(lost, 'message was', 'messages were')} not sent, or not confirmed")
+    if interruption.cause:
+        return True
+    return not (conversation.has_failures() or keyboard.unreadable_lines)
+
+
+def ping(
+    conversation: Conversation, interruption: Interruption, options: argparse.Namespace
+) -> bool:
+    pinger = Pinger(conversation, options.to, options.json)
+    with conversation:
+        pinger.run(options.ping, interruption)
+        finish(conversation, interruption)
+    pinger.show_report()
+    return bool(pinger.pings) and not conversation.failures
+
+
+def run(options: argparse.Namespace, input_path: str) -> int:
+    # A wrong model should stop the program before it opens a radio.
+    nlc.encode("", options.model)
+    is_anonymous = not options.callsign
+    options.callsign = options.callsign or stand_in_callsign()
+    terminal = Terminal()
+    with ExitStack() as stack:
+        interruption = stack.enter_context(Interruption())
+        log = options.log and stack.enter_context(closing(Log(options.log, terminal.tell)))
+        with errors_naming_options(options):
+            radio = make_radio(options, terminal.tell)
+            conversation = Conversation(make_station(options, radio), radio, terminal, log)
+        if conversation.station.listening():
+            went_well = listen(conversation, interruption)
+        elif options.ping:
+            went_well = ping(conversation, interruption, options)
         else:
-            tell("listening; type a line to send it, Ctrl-D to leave")
-            unsent = talk(radio, listener, conversation, input_path)
-    finally:
-        listener.stop()
-    return 1 if unsent or (listener.recorder and listener.recorder.failed) else 0
+            keyboard = Keyboard(conversation, interruption, input_path, options.to, is_anonymous)
+            went_well = talk(conversation, interruption, keyboard)
+    return 0 if went_well and not radio.failed else 1
 
 
 def main(arguments: list[str], input_path: str = "-") -> int:
     try:
-        options = parse_options(arguments)
-        with closing(Conversation(options)) as conversation:
-            return run(options, conversation, input_path)
+        return run(parse_options(arguments), input_path)
     except KeyboardInterrupt:
         return 0
     except (ValueError, OSError, RuntimeError) as error:

@@ -2,20 +2,21 @@
 
 import argparse
 import math
+import re
 from pathlib import Path
 
+from gnuradio.nlc.radios import sim
 from gnuradio.nlc.recordings import SampleType, sample_type
 
-from .packet import CALLSIGN
-
-# Two ports from here, in the range that is free for private use.
-DEFAULT_SIM_PORT = 52010
+CALLSIGN = re.compile(r"[A-Za-z0-9/-]{0,16}")
+# What a block's parameter can hold.
+MAX_COUNT = 2**31 - 1
 
 
 def callsign(text: str) -> str:
     if not CALLSIGN.fullmatch(text):
         raise argparse.ArgumentTypeError("a callsign is up to 16 letters, digits, '/' and '-'")
-    return text
+    return text.upper()
 
 
 def number(text: str) -> float:
@@ -28,6 +29,12 @@ def positive_number(text: str) -> float:
     if number(text) <= 0:
         raise argparse.ArgumentTypeError("must be more than 0")
     return float(text)
+
+
+def count(text: str) -> int:
+    if not 0 <= int(text) <= MAX_COUNT:
+        raise argparse.ArgumentTypeError(f"must be 0 to {MAX_COUNT}")
+    return int(text)
 
 
 def port(text: str) -> int:
@@ -43,34 +50,55 @@ def datatype(text: str) -> SampleType:
         raise argparse.ArgumentTypeError(str(error)) from error
 
 
-def make_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="nlc-chat",
-        description="Sends each line that you type as a burst, and shows those that arrive. "
-        "Ctrl-D ends it.",
-    )
+def add_general(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True).add_argument
-    source("--radio", choices=["hackrf", "usrp", "sim"], help="sim: talk to a second copy")
+    source(
+        "--radio",
+        choices=["hackrf", "usrp", "audio", "kiss", "sim"],
+        help="audio: a sound card; kiss: a packet modem; sim: talk to a second copy",
+    )
     source("--replay", type=Path, metavar="NAME", help="show the messages in a recording")
 
     add = parser.add_argument
-    add("--freq", type=positive_number, metavar="HZ", help="such as 433.92e6; a radio needs it")
+    add("--callsign", type=callsign, default="", help="sent in clear; default: such as ANON42")
+    add("--to", type=callsign, default="", metavar="CALL", help="send to it, and have it confirm")
+    add("--ping", type=count, metavar="N", help="test the path to --to with so many messages")
+    add("--json", action="store_true", help="give the report of --ping as JSON")
     add("--model", default="world", metavar="M", help="a model's name or path (default: world)")
-    add("--callsign", type=callsign, default="", help="sent in clear with each message")
     add("--listen", action="store_true", help="only receive, until Ctrl-C")
     add("--log", type=Path, metavar="A", help="add the conversation to this archive")
-    add("--record", type=Path, metavar="NAME", help="save what is received as SigMF")
+    add("--record", metavar="NAME", help="save what is received as SigMF, or audio as WAV")
+
+
+def add_station(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("station").add_argument
+    add("--retries", type=count, metavar="N", help="repeats before a message fails; default: 12")
+    add("--ack-timeout", type=number, metavar="S", help="before a repeat; default: suits the radio")
+    add("--mtu", type=count, metavar="BYTES", help="the longest packet; default: 128")
+    add("--turnaround", type=number, metavar="S", help="what the slowest radio adds to a packet")
+    add("--duty-cycle", type=number, metavar="SHARE", help="such as 0.1 for 10%%; default: 1")
+    add("--duty-window", type=number, metavar="S", help="of the duty cycle; default: 3600")
+    add("--memory", metavar="FILE", help="remember over a restart what has been shown")
+    add("--max-text", type=count, metavar="BYTES", help="the longest message; default: 16384")
+    add("--seal", action="store_true", help="for a modem that pads packets or has no CRC")
+
+
+def add_bursts(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("bursts", "For all but kiss.").add_argument
     add(
         "--mode",
         choices=["steady", "robust", "fast"],
         default="robust",
-        help="to send in; all are heard. Default: robust. Version 1.0 hears only steady.",
+        help="to send in; all are heard. Default: robust.",
     )
-    add("--symbol-rate", type=positive_number, default=9600, metavar="BAUD", help="default: 9600")
-    add("--max-offset", type=number, default=20e3, metavar="HZ", help="default: 20e3")
+    add("--symbol-rate", type=positive_number, metavar="BAUD", help="default: 9600, less for audio")
+    add("--max-offset", type=number, metavar="HZ", help="default: 20e3, less for audio")
 
-    add = parser.add_argument_group("radios").add_argument
-    add("--device", default="", metavar="ARGS", help="the driver's arguments, such as serial=...")
+
+def add_sdr(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("hackrf and usrp").add_argument
+    add("--freq", type=positive_number, metavar="HZ", help="such as 433.92e6; these need it")
+    add("--device", metavar="ARGS", help="the driver's arguments, such as serial=...")
     add("--tx-gain", type=number, metavar="DB", help="default: the lowest")
     add("--rx-gain", type=number, metavar="DB", help="default: 32, or the nearest that there is")
     for way in "tx", "rx":
@@ -82,6 +110,37 @@ def make_parser() -> argparse.ArgumentParser:
         help="the transmitter's oscillator from --freq; default: chosen to stay in the band",
     )
 
+
+def add_audio(parser: argparse.ArgumentParser) -> list[argparse.Action]:
+    add = parser.add_argument_group("audio").add_argument
+    return [
+        add("--audio-in", metavar="DEVICE", help="default: --device, or the system's"),
+        add("--audio-out", metavar="DEVICE", help="default: --device, or the system's"),
+        add("--level", type=number, metavar="PEAK", help="of what is sent, up to 1"),
+        add("--audio-center", type=number, metavar="HZ", help="the middle of the signal"),
+        add("--lsb", action="store_true", default=None, help="the radio is on the lower sideband"),
+        add("--ptt", choices=["vox", "rigctld", "rigctld-data"], help="how the radio is keyed"),
+        add("--rigctld", metavar="HOST:PORT", help="key the radio through this rigctld"),
+        add("--lead-in", type=number, metavar="S", help="from keying to the first burst"),
+        add("--tail", type=number, metavar="S", help="from the last burst to unkeying"),
+        add("--max-transmit", type=number, metavar="S", help="the longest time keyed"),
+        add("--audio-buffer", type=number, metavar="S", help="the sound card's buffer"),
+        add("--wav-in", metavar="FILE", help="hear this file, in place of a sound card"),
+        add("--wav-out", metavar="FILE", help="send to this file, in place of a sound card"),
+    ]
+
+
+def add_kiss(parser: argparse.ArgumentParser) -> list[argparse.Action]:
+    add = parser.add_argument_group("kiss").add_argument
+    return [
+        add("--modem", help="HOST:PORT, or a serial port; default: 127.0.0.1:8001"),
+        add("--serial-speed", type=count, metavar="BAUD", help="default: as the port is set"),
+        add("--bit-rate", type=positive_number, metavar="N", help="on the air; default: 1200"),
+        add("--kiss-port", type=count, metavar="N", help="to send on; default: 0"),
+    ]
+
+
+def add_replay(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "replay", "For SigMF, I/Q WAV or raw files. Each overrides what the file says."
     ).add_argument
@@ -89,26 +148,79 @@ def make_parser() -> argparse.ArgumentParser:
     add("--datatype", type=datatype, metavar="TYPE", help="such as cu8, ci8, ci16_le or cf32_le")
     add("--center-freq", type=positive_number, metavar="HZ", help="where the recorder was tuned")
 
+
+def add_sim(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("sim").add_argument
     add("--snr", type=number, default=6, metavar="DB", help="Es/N0 at this end; default: 6")
     add(
         "--port",
         type=port,
-        default=DEFAULT_SIM_PORT,
+        default=sim.DEFAULT_PORT,
         help="this and the next, on 127.0.0.1; default: %(default)s",
     )
-    return parser
+
+
+def radio_conflict(options: argparse.Namespace) -> str | None:
+    if options.radio in ("hackrf", "usrp") and options.freq is None:
+        return f"--radio {options.radio} needs --freq, one that you may transmit on"
+    if options.replay and options.record:
+        return "--record needs --radio"
+    if not options.replay and (options.sample_rate or options.datatype or options.center_freq):
+        return "--sample-rate, --datatype and --center-freq need --replay"
+    if options.radio != "usrp" and (options.tx_antenna or options.rx_antenna):
+        return "--tx-antenna and --rx-antenna need --radio usrp"
+    if options.radio == "kiss" and options.record:
+        return "a KISS modem gives no samples for --record; --log keeps the text"
+    if options.radio == "kiss" and options.symbol_rate:
+        return "a KISS modem's speed is --bit-rate, not --symbol-rate"
+    if options.radio == "kiss" and not (options.callsign or options.listen):
+        return "--radio kiss needs --callsign, or --listen"
+    return None
+
+
+def addressing_conflict(options: argparse.Namespace) -> str | None:
+    only_listens = options.listen or options.replay or (options.wav_in and not options.wav_out)
+    if options.ping == 0:
+        return "--ping needs at least 1 message"
+    if options.ping and not options.to:
+        return "--ping needs --to"
+    if options.json and not options.ping:
+        return "--json needs --ping"
+    if options.to and only_listens:
+        return "--to needs a radio that transmits"
+    if options.to and not options.callsign:
+        return "--to needs --callsign"
+    if options.to and options.to == options.callsign:
+        return "--to is your own callsign"
+    return None
+
+
+def complete_audio(options: argparse.Namespace) -> None:
+    options.audio_in = options.audio_in or options.device
+    options.audio_out = options.audio_out or options.device
+    if options.rigctld and not options.ptt:
+        options.ptt = "rigctld"
 
 
 def parse_options(arguments: list[str]) -> argparse.Namespace:
-    parser = make_parser()
+    parser = argparse.ArgumentParser(
+        prog="nlc-chat",
+        usage="%(prog)s (--radio RADIO | --replay NAME) [OPTION ...]",
+        description="Sends each line that you type, and shows those that arrive. Ctrl-D ends it.",
+    )
+    for add_options in add_general, add_station, add_bursts, add_sdr:
+        add_options(parser)
+    only_for = {"audio": add_audio(parser), "kiss": add_kiss(parser)}
+    add_replay(parser)
+    add_sim(parser)
+
     options = parser.parse_args(arguments)
-    if options.radio in ("hackrf", "usrp") and options.freq is None:
-        parser.error(f"--radio {options.radio} needs --freq, one that you may transmit on")
-    if options.replay and options.record:
-        parser.error("--record needs --radio")
-    if not options.replay and (options.sample_rate or options.datatype or options.center_freq):
-        parser.error("--sample-rate, --datatype and --center-freq need --replay")
-    if options.radio != "usrp" and (options.tx_antenna or options.rx_antenna):
-        parser.error("--tx-antenna and --rx-antenna need --radio usrp")
+    for radio, actions in only_for.items():
+        for action in actions:
+            if options.radio != radio and getattr(options, action.dest) is not None:
+                parser.error(f"{action.option_strings[0]} needs --radio {radio}")
+    if conflict := radio_conflict(options) or addressing_conflict(options):
+        parser.error(conflict)
+    if options.radio == "audio":
+        complete_audio(options)
     return options

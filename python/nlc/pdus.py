@@ -48,6 +48,7 @@ class PduHandler(gr.basic_block):
         super().__init__("nlc_pdu_handler", None, None)
         self.function = function
         self.tell = tell
+        self.has_ended = False
         self.message_port_register_in(IN)
         self.set_msg_handler(IN, self.handle)
 
@@ -59,8 +60,13 @@ class PduHandler(gr.basic_block):
             # It would end this block's thread, and nothing more would be heard.
             self.tell(f"a message was lost: {error!r}")
 
+    def start(self) -> bool:
+        self.has_ended = False
+        return True
+
     def stop(self) -> bool:
         # GNU Radio ends a block without serving what has just been queued.
         while (message := self.delete_head_nowait(IN)) is not None:
             self.handle(message)
+        self.has_ended = True
         return True

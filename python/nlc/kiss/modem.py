@@ -31,6 +31,9 @@ class kiss_modem(RadioBlock):
     It sends on `kiss_port`, and hears every port. `tell` takes news for the operator.
     """
 
+    # Other radios set this when their recording fails.
+    failed = False
+
     def __init__(
         self,
         callsign: str,

@@ -59,6 +59,14 @@ class MockModem:
             sent += piece
         assert sent == wanted
 
+    def next_frame(self):
+        frame = b""
+        while frame.count(b"\xc0") < 2:
+            byte = self.connection().recv(1)
+            assert byte, "the connection has closed"
+            frame += byte
+        return frame
+
     def switch_off(self):
         self.server.close()
         if self.client:

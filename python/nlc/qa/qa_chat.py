@@ -1,50 +1,23 @@
+"""nlc-chat on the stand-ins for SDRs, and on recordings."""
+
 import json
-import re
-import socket
-import subprocess
+import os
+import signal
 import tarfile
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from gnuradio import nlc
-from gnuradio.nlc.chat import packet
-from gnuradio.nlc.chat.listener import Listener
 from gnuradio.nlc.chat.main import main
 from link_helpers import heard_on, modulate, station_on
 
 FREQUENCY = 433.92e6
 TEXT = "The river is rising slowly."
-PACKET = packet.pack("M0ABC", nlc.encode(TEXT, "world"))
+# As version 1.0 sent it.
+PACKET = b"\x05M0ABC" + nlc.encode(TEXT, "web15")
 
 pytestmark = pytest.mark.usefixtures("air")
-
-
-def free_port_pair():
-    while True:
-        with socket.create_server(("127.0.0.1", 0)) as first:
-            port = first.getsockname()[1]
-            try:
-                socket.create_server(("127.0.0.1", port + 1)).close()
-                return port
-            except (OSError, OverflowError):
-                continue
-
-
-@pytest.fixture
-def start_chat():
-    port, chats = free_port_pair(), []
-
-    def start(*arguments):
-        command = ["nlc-chat", "--radio", "sim", "--port", str(port), *map(str, arguments)]
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        chats.append(subprocess.Popen(command, encoding="utf-8", bufsize=1, **pipes))
-        assert "listening" in chats[-1].stderr.readline()
-        return chats[-1]
-
-    yield start
-    for chat in chats:
-        chat.kill()
-        chat.wait()
 
 
 def write_recording(name, samples, datatype="cf32_le", **changes):
@@ -56,35 +29,6 @@ def write_recording(name, samples, datatype="cf32_le", **changes):
     samples.tofile(name.with_suffix(".sigmf-data"))
 
 
-def test_two_copies_talk_and_the_log_and_the_recording_hold_it(start_chat, tmp_path, capsys):
-    ann = start_chat("--callsign", "M0ABC", "--log", tmp_path / "ann.nlca")
-    bob = start_chat("--callsign", "G4XYZ/P", "--record", tmp_path / "bob", "--snr", 3)
-    ann.stdin.write(TEXT + "\n")
-    assert ann.stdout.readline().startswith(f"[sent {len(TEXT)} bytes as {len(PACKET)} bytes, ")
-    heard = bob.stdout.readline()
-    size, airtime, snr = re.match(r"\[(\d+) bytes, (\d+) ms, SNR (\S+) dB", heard).groups()
-    symbols = nlc.burst_tx.symbols(len(PACKET), "robust")
-    assert (int(size), int(airtime)) == (len(PACKET), round(symbols / 9.6))
-    assert float(snr) == pytest.approx(3, abs=1)
-    assert heard.endswith(f"] M0ABC> {TEXT}\n")
-
-    bob.stdin.write("Caf\u00e9 \x1b[2J open\n")
-    assert ann.stdout.readline().endswith("] G4XYZ/P> Caf\u00e9 \\x1b[2J open\n")
-    for chat in ann, bob:
-        chat.stdin.close()
-        assert chat.wait() == 0
-
-    log = nlc.Archive(tmp_path / "ann.nlca").read()
-    assert [(record.label, record.snr_db is None) for record in log] == [
-        ("M0ABC", True),
-        ("G4XYZ/P", False),
-    ]
-    assert log[0].text == TEXT
-
-    assert main(["--replay", str(tmp_path / "bob.sigmf-meta")]) == 0
-    assert capsys.readouterr().out == heard
-
-
 @pytest.mark.parametrize("radio", ["hackrf", "usrp"])
 def test_a_radio_sends_between_turns_to_listen(radio, tmp_path, capsys, air):
     (tmp_path / "typed").write_text(TEXT + "\r\n", "utf-16")
@@ -92,12 +36,13 @@ def test_a_radio_sends_between_turns_to_listen(radio, tmp_path, capsys, air):
     assert main(arguments, str(tmp_path / "typed")) == 0
 
     (sink,) = air.sinks
-    assert heard_on(FREQUENCY, sink, closed_at_once=True) == [PACKET]
+    (packet,) = heard_on(FREQUENCY, sink, closed_at_once=True)
+    assert packet.endswith(nlc.encode(TEXT, "world"))
     assert set(sink.gains.values()) == {0}
     image = 2 * sink.oscillator - FREQUENCY
     assert 433.05e6 < image < 434.79e6 and abs(sink.oscillator - FREQUENCY) > 30e3
     shown = capsys.readouterr()
-    assert "[sent " in shown.out
+    assert shown.out.startswith(f"[sent {len(TEXT)} bytes as {len(packet)} bytes, ")
     assert f"{sink.oscillator / 1e6:.3f} MHz and the I/Q image at {image / 1e6:.3f}" in shown.err
 
 
@@ -143,11 +88,16 @@ def test_a_setting_that_the_radio_lacks_is_refused(arguments, cause, capsys, air
     assert not any(block.has_streamed for block in air.sources + air.sinks)
 
 
-def test_a_usrp_that_cannot_send_can_listen(monkeypatch, air):
+def test_a_usrp_that_cannot_send_can_listen_until_ctrl_c(air, wait_until):
+    def press_ctrl_c():
+        wait_until(lambda: air.sources and air.sources[0].has_streamed, 60)
+        os.kill(os.getpid(), signal.SIGINT)
+
     air.usrp = "receive only"
-    monkeypatch.setattr(Listener, "wait", lambda _: None)
-    assert main(["--radio", "usrp", "--freq", "433.92e6", "--listen"]) == 0
-    assert air.sources[0].has_streamed
+    with ThreadPoolExecutor() as operator:
+        operator.submit(press_ctrl_c)
+        assert main(["--radio", "usrp", "--freq", "433.92e6", "--listen"]) == 0
+    assert air.sources[0].has_streamed and not air.sources[0].streaming
 
 
 @pytest.mark.parametrize(
@@ -167,47 +117,63 @@ def test_a_radio_that_is_not_found_gets_a_hint_and_leaves_no_recording(
 
 @pytest.mark.parametrize("radio", ["hackrf", "usrp"])
 def test_a_radio_hears_the_answer_to_what_it_sent_and_records_both_turns(
-    radio, tmp_path, monkeypatch, capsys, air, wait_until
+    radio, tmp_path, capsys, air, wait_until
 ):
     air.incoming += [lambda *_: np.zeros(50_000, np.complex64), station_on(FREQUENCY, PACKET)]
     meta = tmp_path / "r.sigmf-meta"
 
-    class Operator:
-        """Asks, and leaves when the answer is on the screen."""
+    os.mkfifo(tmp_path / "typed")
+    screen = []
 
-        def __init__(self, _):
-            self.lines, self.screen = ["Any news?"], ""
+    def sees_answer():
+        screen.append(capsys.readouterr().out)
+        return f"M0ABC> {TEXT}" in "".join(screen)
 
-        def sees_answer(self):
-            self.screen += capsys.readouterr().out
-            return f"M0ABC> {TEXT}" in self.screen
+    def ask_and_leave_when_answered():
+        with open(tmp_path / "typed", "w") as keyboard:
+            wait_until(meta.exists, 60)
+            print("Any news?", file=keyboard, flush=True)
+            wait_until(sees_answer, 60)
 
-        def next(self):
-            wait_until(meta.exists)
-            return self.lines.pop() if self.lines else wait_until(self.sees_answer)
-
-    monkeypatch.setattr(nlc, "LineReader", Operator)
-    assert main(["--radio", radio, "--freq", "433.92e6", "--record", str(meta)]) == 0
+    with ThreadPoolExecutor() as operator:
+        asking = operator.submit(ask_and_leave_when_answered)
+        arguments = ["--radio", radio, "--freq", "433.92e6", "--record", str(meta)]
+        assert main(arguments, str(tmp_path / "typed")) == 0
+        asking.result()
     first, *later = json.loads(meta.read_text())["captures"]
     assert later[-1]["core:sample_start"] > 0 and later[-1]["core:frequency"] == FREQUENCY
     assert later[-1]["core:datetime"].endswith("Z") and first["core:sample_start"] == 0
 
 
-def test_a_radio_listens_again_after_a_burst_that_it_could_not_send(tmp_path, capsys, air):
+def test_a_broadcast_that_the_radio_could_not_send_is_a_failure(tmp_path, capsys, monkeypatch):
+    def fail(radio, packets):
+        raise RuntimeError("the amplifier is too hot")
+
+    monkeypatch.setattr(nlc.usrp_radio, "transmit", fail)
     (tmp_path / "typed").write_text(TEXT)
-    # The receiver's rate suits so few symbols, and the transmitter's is too high for them.
-    slow = ["--symbol-rate", "50", "--max-offset", "500"]
-    assert main(["--radio", "hackrf", "--freq", "433.92e6", *slow], str(tmp_path / "typed")) == 1
-    assert "not sent: samp_rate" in capsys.readouterr().err
-    assert len(air.sources) == 2
+    assert main(["--radio", "usrp", "--freq", "433.92e6"], str(tmp_path / "typed")) == 1
+    assert "not sent: the amplifier is too hot" in capsys.readouterr().err
 
 
-def test_a_line_too_long_for_a_burst_is_refused_and_the_next_is_sent(tmp_path, capsys):
-    (tmp_path / "typed").write_text(np.random.default_rng(1).bytes(6000).hex() + "\nShort.\n")
+@pytest.mark.parametrize("line, cause", [("word " * 4000, "longer than"), ("a \0 byte", "line 1")])
+def test_a_line_that_cannot_be_sent_is_refused_and_the_next_is_sent(line, cause, tmp_path, capsys):
+    (tmp_path / "typed").write_text(line + "\nShort.\n")
     assert main(["--radio", "usrp", "--freq", "433.92e6"], str(tmp_path / "typed")) == 1
     shown = capsys.readouterr()
-    assert "not sent: a burst carries 1 to 4096 bytes" in shown.err
-    assert shown.out.count("[sent ") == 1
+    (refusal,) = [news for news in shown.err.splitlines() if "not sent: " in news]
+    assert cause in refusal and shown.out.count("[sent ") == 1
+
+
+def test_packets_of_version_1_0_are_read_whatever_the_length_of_the_call_sign(root, capsys):
+    assert main(["--replay", str(root / "tests/golden/chat-1"), "--model", "web15"]) == 0
+    assert [line.partition("] ")[2] for line in capsys.readouterr().out.splitlines()] == [
+        "> No call sign here.",
+        "A> One letter.",
+        "K9> Two, with another model.",
+        "m0abcd> The road is open again.",
+        "VE3/G4XYZ/MM-1> Fourteen is a station's mark.",
+        "VP2E/WB4ABC/QRP1> Sixteen is the most.",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -244,7 +210,7 @@ def test_an_archive_is_replayed_past_a_recording_that_cannot_be(tmp_path, capsys
 
 
 def test_foreign_packets_are_reported_and_the_next_is_shown(tmp_path, capsys):
-    foreign = [b"\xff", b"\x02\x1b[\x00hi", packet.pack("M0ABC", b"\xf0abc")]
+    foreign = [b"\xff", b"\x0e\x1b[", b"\x05M0ABC\xf0abc"]
     write_recording(tmp_path / "mixed", modulate([*foreign, PACKET], 250e3))
     assert main(["--replay", str(tmp_path / "mixed")]) == 0
     *refusals, shown = capsys.readouterr().out.splitlines()
@@ -280,3 +246,30 @@ def test_no_radio_is_opened_without_a_frequency(radio, capsys, air):
         main(["--radio", radio])
     assert "needs --freq" in capsys.readouterr().err
     assert not air.sources
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        ("--radio sim --to G4XYZ", "--to needs --callsign"),
+        ("--radio sim --callsign M0ABC --to m0abc", "your own"),
+        ("--radio sim --callsign M0ABC --to G4XYZ --listen", "a radio that transmits"),
+        ("--radio sim --callsign M0ABC --ping 3", "--ping needs --to"),
+        ("--radio sim --callsign M0ABC --to G4XYZ --ping 0", "at least 1"),
+        ("--radio sim --json", "--json needs --ping"),
+        ("--radio sim --retries -1", "must be 0 to"),
+        ("--radio sim --kiss-port 0", "--kiss-port needs --radio kiss"),
+        ("--radio sim --lsb", "--lsb needs --radio audio"),
+        ("--radio kiss --modem /dev/null", "needs --callsign"),
+        ("--radio kiss --modem /dev/null --listen --record r", "no samples"),
+    ],
+)
+def test_options_that_do_not_go_together_are_refused(arguments, cause, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(arguments.split(), "/dev/null")
+    assert cause in capsys.readouterr().err
+
+
+def test_a_bad_setting_of_the_station_is_named_as_its_option(capsys):
+    assert main(["--radio", "usrp", "--freq", "433.92e6", "--duty-cycle", "10"], "/dev/null") == 1
+    assert "--duty-cycle must be above 0 and at most 1" in capsys.readouterr().err
