@@ -80,7 +80,8 @@ parameters:
   dtype: real
   default: '60'
   hide: part
-- id: buffer
+# Mako, which fills in the templates, keeps the name `buffer` for itself.
+- id: card_buffer
   label: Card Buffer (s)
   category: Timing
   dtype: real
@@ -123,6 +124,9 @@ outputs:
 - domain: message
   id: symbols
   optional: true
+- domain: message
+  id: spectrum
+  optional: true
 
 asserts:
 - ${ 50 <= symbol_rate <= 2 * min(center - 300, 2700 - center) / 1.35 }
@@ -132,11 +136,11 @@ asserts:
 - ${ 0.001 <= level <= 1 }
 - ${ 0 <= lead_in <= 10 and 0 <= tail <= 10 }
 - ${ 1 <= max_transmit <= 600 }
-- ${ 0.02 <= buffer <= 2 }
+- ${ 0.02 <= card_buffer <= 2 }
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.audio_radio(input_device=${input_device}, output_device=${output_device}, symbol_rate=${symbol_rate}, mode=${mode}, center=${center}, max_freq_offset=${max_freq_offset}, level=${level}, lsb=${lsb}, ptt=${ptt}, rigctld=${rigctld}, lead_in=${lead_in}, tail=${tail}, max_transmit=${max_transmit}, buffer=${buffer}, wav_in=${wav_in}, wav_out=${wav_out}, record=${record}, listen=${listen})
+  make: nlc.audio_radio(input_device=${input_device}, output_device=${output_device}, symbol_rate=${symbol_rate}, mode=${mode}, center=${center}, max_freq_offset=${max_freq_offset}, level=${level}, lsb=${lsb}, ptt=${ptt}, rigctld=${rigctld}, lead_in=${lead_in}, tail=${tail}, max_transmit=${max_transmit}, buffer=${card_buffer}, wav_in=${wav_in}, wav_out=${wav_out}, record=${record}, listen=${listen})
 
 documentation: |-
   Sends and hears packets as audio inside 300 to 2,700 Hz: through an SSB or FM radio, a loudspeaker and a microphone, or WAV files. Give the station this block's symbol_rate, mode and turnaround.
@@ -153,6 +157,6 @@ documentation: |-
   Card Buffer: raise it if the console shows aU.
   Read WAV, Write WAV: in place of the sound card. Record Input: saves what the card hears. No file is replaced.
 
-  What cannot be sent or corrected leaves by `error`, with the cause in its metadata.
+  What cannot be sent or corrected leaves by `error`, with the cause in its metadata. `spectrum` suits a frequency sink of type Complex Message, with a bandwidth of 8000 Hz around the centre.
 
 file_format: 1

@@ -19,6 +19,7 @@ CLIPPING_LEVEL = 0.99
 # A click is not worth a warning: this share of a piece of input must be clipped.
 CLIPPED_SHARE = 0.05
 WARNING_INTERVAL_SECONDS = 60
+DEAF_SECONDS = 5.0
 
 
 def open_device(kind: str, device: str) -> gr.basic_block:
@@ -113,7 +114,7 @@ class Playout(gr.sync_block):
 
 
 class Monitor(gr.sync_block):
-    """Warns of an input that is too loud, and records it if given a file."""
+    """Warns of an input that is too loud or has stopped, and records it if given a file."""
 
     def __init__(self, recording: WavWriter | None, tell: Tell) -> None:
         super().__init__("audio_monitor", [np.float32], None)
@@ -122,9 +123,20 @@ class Monitor(gr.sync_block):
         self.recording, self.tell = recording, tell
         self.failed = False
         self.warned_at = -math.inf
+        self.heard_at = math.inf
+
+    def start(self) -> bool:
+        self.heard_at = time.monotonic()
+        return True
+
+    def check_hearing(self) -> None:
+        if time.monotonic() - self.heard_at > DEAF_SECONDS:
+            self.heard_at = math.inf
+            self.tell("the sound input has stopped: is the card still plugged in?")
 
     def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
         audio = inputs[0]
+        self.heard_at = time.monotonic()
         is_clipped = np.mean(np.abs(audio) >= CLIPPING_LEVEL) >= CLIPPED_SHARE
         if is_clipped and time.monotonic() - self.warned_at > WARNING_INTERVAL_SECONDS:
             self.warned_at = time.monotonic()

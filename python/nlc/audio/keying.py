@@ -7,7 +7,6 @@ from urllib.parse import urlsplit
 
 from . import guard
 
-RIGCTLD_PORT = 4532
 PTT_VALUES = {"rigctld": guard.PTT_ON, "rigctld-data": guard.PTT_ON_DATA}
 # The guard needs a moment to leave, and much longer only while it cannot unkey.
 GUARD_EXIT_SECONDS = 1.0
@@ -54,7 +53,8 @@ class RigctldKeying(Vox):
         self.request(f"key {longest}")
 
     def unkey(self) -> None:
-        self.request("unkey")
+        if self.process:
+            self.request("unkey")
 
     def close(self) -> None:
         if self.process:
@@ -95,8 +95,8 @@ class RigctldKeying(Vox):
 def parse_address(address: str) -> tuple[str, int]:
     with suppress(ValueError):
         parts = urlsplit(f"//{address}")
-        if parts.hostname and parts.netloc == address and parts.port != 0:
-            return parts.hostname, parts.port or RIGCTLD_PORT
+        if parts.hostname and parts.netloc == address and parts.port:
+            return parts.hostname, parts.port
     raise ValueError(f"rigctld must be HOST:PORT, such as 127.0.0.1:4532, not {address!r}")
 
 

@@ -11,7 +11,7 @@ SAMP_RATE = 48_000
 LOWEST_HZ, HIGHEST_HZ = 300, 2700
 # The pulse's roll-off is 0.35.
 WIDTH_IN_SYMBOL_RATES = 1.35
-# Below this, burst_rx follows less drift than a radio has.
+# Below this, the shortest robust burst takes over ten seconds.
 MIN_SYMBOL_RATE = 50
 # burst_rx's limit.
 MAX_OFFSET_IN_SYMBOL_RATES = 32
@@ -19,7 +19,9 @@ MAX_OFFSET_IN_SYMBOL_RATES = 32
 BASEBAND_RATE = 8000
 # From what the receiver's filter passes to what it stops.
 TRANSITION_HZ = 300
-# The lead-in rises and falls over this time, so that it makes no click.
+# The lead-in sweeps between these distances from the centre.
+SWEEP_IN_SYMBOL_RATES = (-0.5, -0.2)
+# It rises and falls over this time, so that it makes no click.
 RAMP_SECONDS = 0.01
 
 
@@ -58,12 +60,13 @@ class Passband:
         return (burst * np.exp(2j * np.pi * turns)).real.astype(np.float32)
 
     def lead_in(self, seconds: float, level: float) -> np.ndarray:
-        """A sweep across the burst's band, to wake a VOX, a squelch or a loudspeaker.
+        """A sweep in the burst's band, to wake a VOX, a squelch or a loudspeaker.
 
-        The receiver would take a steady tone for a carrier, and notch it out of the burst.
+        The receiver would take a steady tone for a carrier, and one at the centre for DC, and
+        would subtract either from the burst.
         """
         times = np.arange(round(seconds * SAMP_RATE)) / SAMP_RATE
-        hertz = self.center + self.symbol_rate * np.linspace(-0.5, -0.15, len(times))
+        hertz = self.center + self.symbol_rate * np.linspace(*SWEEP_IN_SYMBOL_RATES, len(times))
         ramps = np.minimum(np.minimum(times, seconds - times) / RAMP_SECONDS, 1)
         envelope = level * np.sin(np.pi / 2 * ramps) ** 2
         return (envelope * np.sin(2 * np.pi * np.cumsum(hertz) / SAMP_RATE)).astype(np.float32)

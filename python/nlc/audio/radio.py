@@ -9,7 +9,8 @@ from ..nlc_python import burst_rx, burst_tx
 from ..radios.ports import Tell
 from . import card
 from .keying import PTT_VALUES, keying_for
-from .passband import SAMP_RATE, Passband
+from .passband import BASEBAND_RATE, SAMP_RATE, Passband
+from .spectrum import SpectrumFeed
 from .transmitters import CardTransmitter, FileTransmitter, Transmission, Transmitter
 from .wav import WavReader, WavSource, WavWriter
 
@@ -32,8 +33,9 @@ class audio_radio(gr.hier_block2):
     """Bursts as audio inside 300 to 2,700 Hz, for a voice radio or a loudspeaker.
 
     Packets at `in` are sent, and those heard leave by `out`, with burst_rx's `busy` and `symbols`.
-    What cannot be sent or corrected leaves by `error`. With `wav_in` or `wav_out`, no sound card
-    is opened and no radio is keyed. docs/sound-card.md has the parameters.
+    What cannot be sent or corrected leaves by `error`, and `spectrum` has pieces of the tuned
+    input, at `receive_rate`. With `wav_in` or `wav_out`, no sound card is opened and no radio is
+    keyed. docs/sound-card.md has the parameters.
     """
 
     def __init__(
@@ -96,10 +98,12 @@ class audio_radio(gr.hier_block2):
         self.listen = self.transmitter.listen
 
         self.message_port_register_hier_in("in")
-        for port in "out", "error", "busy", "symbols":
+        for port in "out", "error", "busy", "symbols", "spectrum":
             self.message_port_register_hier_out(port)
         self.msg_connect(self, "in", self.transmitter, "in")
         self.msg_connect(self.transmitter, "error", self, "error")
+        self.file_block: card.Monitor | WavSource | None = None
+        self.receive_rate: float = BASEBAND_RATE
         if wav_in:
             self.hear_file(WavReader(Path(wav_in)))
         elif uses_card:
@@ -112,7 +116,7 @@ class audio_radio(gr.hier_block2):
     @property
     def failed(self) -> bool:
         """Whether `record` could not be written, or `wav_in` read, to its end."""
-        return any(block.failed for block in self.transmitter.companions)
+        return self.file_block is not None and self.file_block.failed
 
     def wait_sent(self, timeout: float | None = None) -> bool:
         """True once every packet that it was given has left, and the radio is unkeyed."""
@@ -120,20 +124,27 @@ class audio_radio(gr.hier_block2):
 
     def hear_card(self, device: str, recording: WavWriter | None) -> None:
         source = card.open_device("input", device)
-        self.monitor = card.Monitor(recording, self.transmitter.tell)
-        self.transmitter.companions.append(self.monitor)
-        self.connect(source, self.monitor)
+        monitor = card.Monitor(recording, self.transmitter.tell)
+        self.file_block = monitor
+        self.transmitter.companions.append(monitor)
+        self.transmitter.watch = monitor.check_hearing
+        self.connect(source, monitor)
         self.hear(source, SAMP_RATE)
 
     def hear_file(self, reader: WavReader) -> None:
         on_end = self.transmitter.end if self.listen else lambda: None
         source = WavSource(reader, FLUSH_SYMBOLS / self.symbol_rate, self.transmitter.tell, on_end)
+        self.file_block = source
         self.transmitter.companions.append(source)
         self.hear(source, reader.samp_rate)
 
     def hear(self, source: gr.basic_block, samp_rate: float) -> None:
-        tuner, tuned_rate = self.passband.tuner(samp_rate)
-        self.receiver = burst_rx(tuned_rate, self.symbol_rate, self.passband.max_freq_offset)
+        tuner, self.receive_rate = self.passband.tuner(samp_rate)
+        self.receiver = burst_rx(self.receive_rate, self.symbol_rate, self.passband.max_freq_offset)
         self.connect(source, *tuner, self.receiver)
         for port in "out", "error", "busy", "symbols":
             self.msg_connect(self.receiver, port, self, port)
+        feed = SpectrumFeed()
+        self.transmitter.companions.append(feed)
+        self.connect(tuner[-1], feed)
+        self.msg_connect(feed, "spectrum", self, "spectrum")

@@ -1,6 +1,8 @@
 """Turn packets into audio, for a sound card or for a file."""
 
 import threading
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,6 +60,8 @@ class Transmitter(RadioBlock):
         self.ending = threading.Event()
         # The radio's other Python blocks. They must not be collected, and this block never is.
         self.companions: list[gr.basic_block] = []
+        # Called between transmissions, for a block whose own thread may have ended.
+        self.watch: Callable[[], None] = lambda: None
 
     def send(self, packet: Packet) -> None:
         raise NotImplementedError
@@ -67,6 +71,7 @@ class Transmitter(RadioBlock):
 
     def run(self) -> None:
         while not (self.stopping.is_set() or self.ending.is_set()):
+            self.watch()
             for packet in self.take(POLL_SECONDS):
                 self.finish([packet], self.failure_to_send(packet))
         self.ending.clear()
@@ -126,8 +131,11 @@ class CardTransmitter(TimedTransmitter):
         try:
             self.keying.key(allowed)
             self.playout.play(audio, allowed)
-        finally:
-            self.unkey()
+        except BaseException:
+            with suppress(OSError):
+                self.unkey()
+            raise
+        self.unkey()
 
     def unkey(self) -> None:
         try:

@@ -1,8 +1,8 @@
 """Audio in WAV files."""
 
+import os
 import struct
 import tempfile
-import wave
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO
@@ -23,7 +23,7 @@ MAX_SAMP_RATE = 768_000
 LARGEST_SAMPLE = 2.0**31
 FULL_SCALE = 32767
 # A WAV header counts bytes in 32 bits, its own included.
-MAX_FRAMES = (2**32 - 64) // 2
+MAX_DATA_BYTES = 2**32 - 64
 
 
 class WavReader:
@@ -130,23 +130,29 @@ class WavWriter:
         except OSError as error:
             raise OSError(f"cannot write {path}: {error.strerror}") from error
         self.path = path
-        self.wave: wave.Wave_write | None = None
+        self.data_bytes: int | None = None
 
     def write(self, audio: np.ndarray) -> None:
-        samples = np.round(np.clip(audio, -1, 1) * FULL_SCALE).astype(np.int16)
-        if self.wave and self.wave.getnframes() + len(samples) > MAX_FRAMES:
+        samples = np.round(np.clip(audio, -1, 1) * FULL_SCALE).astype("<i2")
+        written = self.data_bytes or 0
+        if written + samples.nbytes > MAX_DATA_BYTES:
             raise OSError(f"{self.path} is as long as a WAV file can be")
         try:
-            self.wave = self.wave or self.create()
-            self.wave.writeframes(samples.tobytes())
-            self.file.flush()
+            with self.path.open("xb" if self.data_bytes is None else "r+b") as file:
+                self.data_bytes = written
+                file.write(header(written + samples.nbytes))
+                file.seek(written, os.SEEK_CUR)
+                file.write(samples.tobytes())
         except OSError as error:
             raise OSError(f"cannot write {self.path}: {error.strerror}") from error
+        self.data_bytes += samples.nbytes
 
-    def create(self) -> wave.Wave_write:
-        self.file = self.path.open("xb")
-        created = wave.open(self.file, "wb")
-        created.setnchannels(1)
-        created.setsampwidth(2)
-        created.setframerate(SAMP_RATE)
-        return created
+
+def header(data_bytes: int) -> bytes:
+    """Python's own writer cannot add to a file that has been closed."""
+    channels, sample_bytes = 1, 2
+    rates = SAMP_RATE, SAMP_RATE * sample_bytes
+    layout = struct.pack("<HHIIHH", riff.PCM, channels, *rates, sample_bytes, 8 * sample_bytes)
+    chunks = riff.CHUNK_HEAD.pack(b"fmt ", len(layout)) + layout
+    chunks += riff.CHUNK_HEAD.pack(b"data", data_bytes)
+    return riff.CHUNK_HEAD.pack(b"RIFF", len(b"WAVE" + chunks) + data_bytes) + b"WAVE" + chunks

@@ -1,0 +1,94 @@
+#!/usr/bin/env python3
+"""How many packets cross a voice radio or a room as audio, for each symbol rate and mode."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr, nlc
+from gnuradio.nlc.audio.passband import SAMP_RATE, Passband
+from gnuradio.nlc.audio.transmitters import Transmission
+from gnuradio.nlc.radios.ports import Packet
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "python/nlc/qa"))
+from audio_paths import AudioPath, emphasis, room, voice_filter  # noqa: E402
+
+PACKET_BYTES = 32
+# Noise is stated in this bandwidth, as is usual for voice channels.
+NOISE_HZ = 2500
+# Each gives a response and a mistuning. A burst passes two radios' filters.
+PATHS: dict[str, Callable[[np.random.Generator], tuple[np.ndarray | float, float]]] = {
+    "cable": lambda rng: (1, 0),
+    "ssb": lambda rng: (voice_filter() ** 2, 50),
+    "ssb-190": lambda rng: (voice_filter() ** 2, rng.choice([-190, 190])),
+    "ssb-narrow": lambda rng: (voice_filter(500, 2300) * voice_filter(), 50),
+    "fm-pre": lambda rng: (voice_filter(300, 3000, 4) ** 2 * emphasis(1), 0),
+    "fm-de": lambda rng: (voice_filter(300, 3000, 4) ** 2 * emphasis(-1), 0),
+    "room+6": lambda rng: (room(rng, 6), 0),
+    "room0": lambda rng: (room(rng, 0), 0),
+    "room-6": lambda rng: (room(rng, -6), 0),
+    "room-12": lambda rng: (room(rng, -12), 0),
+}
+
+
+def heard_in(audio: np.ndarray, passband: Passband) -> set[bytes]:
+    tuner, rate = passband.tuner(SAMP_RATE)
+    receiver = nlc.burst_rx(rate, passband.symbol_rate, passband.max_freq_offset)
+    source, store = blocks.vector_source_f(audio.tolist()), blocks.message_debug()
+    flowgraph = gr.top_block()
+    flowgraph.connect(source, *tuner, receiver)
+    flowgraph.msg_connect(receiver, "out", store, "store")
+    flowgraph.run()
+    messages = [store.get_message(index) for index in range(store.num_messages())]
+    while store.nmsgs(pmt.intern("store")):
+        messages.append(store.delete_head_nowait(pmt.intern("store")))
+    return {bytes(pmt.u8vector_elements(pmt.cdr(message))) for message in messages}
+
+
+def arrivals(sending: Transmission, path: str, snrs_db: list[float], bursts: int) -> list[int]:
+    """Each burst has its own room, and each SNR is that of the audio as it arrives."""
+    rng = np.random.default_rng(1)
+    packets = [rng.bytes(PACKET_BYTES) for _ in range(bursts)]
+    pieces, powers = [], []
+    for packet in packets:
+        response, mistuning = PATHS[path](rng)
+        pause = np.zeros(rng.integers(SAMP_RATE // 4, SAMP_RATE // 2))
+        sent = np.concatenate([sending.audio(Packet(packet)), pause])
+        pieces.append(AudioPath(response, mistuning, ppm=100).carry(sent))
+        burst_end = sending.seconds(PACKET_BYTES) - sending.tail
+        burst = pieces[-1][round(sending.lead_in * SAMP_RATE) : round(burst_end * SAMP_RATE)]
+        powers.append(np.mean(burst**2))
+    audio = np.concatenate([np.zeros(SAMP_RATE), *pieces])
+    noise = rng.normal(0, np.sqrt(np.mean(powers) * SAMP_RATE / 2 / NOISE_HZ), len(audio))
+    return [
+        len(heard_in(audio + noise * 10 ** (-snr_db / 20), sending.passband) & set(packets))
+        for snr_db in snrs_db
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--paths", nargs="+", choices=PATHS, default=list(PATHS))
+    parser.add_argument("--symbol-rates", nargs="+", type=float, default=[600, 1200, 1700])
+    parser.add_argument("--modes", nargs="+", default=["robust"])
+    parser.add_argument("--snrs", nargs="+", type=float, default=[-7, -4, -1, 10], help="in dB")
+    parser.add_argument("--center", type=float, default=1500)
+    parser.add_argument("--max-offset", type=float, default=200)
+    parser.add_argument("--bursts", type=int, default=20)
+    options = parser.parse_args()
+    print(f"of {options.bursts} packets, at an SNR in {NOISE_HZ} Hz of")
+    print(" " * 24, *(f"{snr_db:4g}" for snr_db in options.snrs), "dB")
+    for path in options.paths:
+        for mode in options.modes:
+            for symbol_rate in options.symbol_rates:
+                passband = Passband(symbol_rate, options.center, options.max_offset)
+                sending = Transmission(passband, mode, level=0.5, lead_in=0.25, tail=0.15)
+                counts = arrivals(sending, path, options.snrs, options.bursts)
+                print(f"{path:11} {mode:6} {symbol_rate:5g}", *(f"{n:4}" for n in counts))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,284 @@
+"""The sound card's signal, its settings, and WAV files."""
+
+import struct
+import subprocess
+import sys
+import wave
+
+import numpy as np
+import pmt
+import pytest
+import yaml
+from audio_paths import RATE, AudioPath, emphasis, room, voice_filter
+from block_helpers import pdu, received, run_to_end, text_file
+from gnuradio import blocks, gr, nlc
+
+LINES = ["The river is rising slowly.", "The road is still open."]
+PACKETS = [line.encode() for line in LINES]
+
+
+def written(folder, lines=LINES, **settings):
+    """The audio of a flowgraph that sends the lines to a file, and ends."""
+    flowgraph, path = gr.top_block(), folder / "sent.wav"
+    source = nlc.text_source(text_file(folder / "lines.txt", lines))
+    flowgraph.msg_connect(source, "out", nlc.audio_radio(wav_out=path, **settings), "in")
+    run_to_end(flowgraph)
+    with wave.open(str(path)) as file:
+        assert file.getparams()[:3] == (1, 2, RATE)
+        return np.frombuffer(file.readframes(file.getnframes()), "<i2") / 32767
+
+
+def heard(path, port="out", **settings):
+    flowgraph, store = gr.top_block(), blocks.message_debug()
+    flowgraph.msg_connect(nlc.audio_radio(wav_in=path, **settings), port, store, "store")
+    run_to_end(flowgraph)
+    return received(store)
+
+
+def packets_in(path, **settings):
+    return [packet for packet, _ in heard(path, **settings)]
+
+
+def stored(audio, kind):
+    if kind == "i3":
+        return (audio * 2**31).astype("<i4").reshape(-1, 1).view("u1")[:, 1:].tobytes()
+    scale = {"u1": 127, "i2": 2**15 - 1, "i4": 2**31 - 1}.get(kind, 1)
+    return (audio * scale + 128 * (kind == "u1")).astype(f"<{kind}").tobytes()
+
+
+def save(folder, audio, rate=RATE, kind="i2", extensible=False, code=None):
+    """`audio` has a column for each channel, if there are several."""
+    channels, width = audio.size // len(audio), int(kind[1])
+    code = code or (3 if kind[0] == "f" else 1)
+    layout = struct.pack(
+        "<HIIHH", channels, rate, rate * channels * width, channels * width, 8 * width
+    )
+    head = struct.pack("<H", 0xFFFE if extensible else code) + layout
+    if extensible:
+        head += struct.pack("<HHIH14x", 22, 8 * width, 0, code)
+    chunks = {b"fmt ": head, b"LIST": b"INFO", b"data": stored(audio, kind)}
+    body = b"".join(name + struct.pack("<I", len(part)) + part for name, part in chunks.items())
+    path = folder / "Aufnahme für dich.WAV"
+    path.write_bytes(b"RIFF" + struct.pack("<I", len(body) + 4) + b"WAVE" + body)
+    return path
+
+
+@pytest.fixture(scope="module")
+def audio(tmp_path_factory):
+    return written(tmp_path_factory.mktemp("audio"))
+
+
+@pytest.mark.parametrize("mode", ["steady", "robust", "fast"])
+@pytest.mark.parametrize("settings", [{}, {"symbol_rate": 1777}, {"center": 1110, "lsb": True}])
+def test_all_but_a_thousandth_of_the_power_is_inside_300_to_2700_hz(tmp_path, mode, settings):
+    audio = written(tmp_path, mode=mode, **settings)
+    power, hertz = np.abs(np.fft.rfft(audio)) ** 2, np.fft.rfftfreq(len(audio), 1 / RATE)
+    assert power[(hertz < 300) | (hertz > 2700)].sum() < 1e-3 * power.sum()
+
+
+def test_a_transmission_is_a_lead_in_a_burst_and_a_silent_tail_below_the_level(tmp_path):
+    audio = written(tmp_path, LINES[:1], lead_in=0.5, tail=0.2, level=0.25)
+    airtime = nlc.burst_tx.airtime(len(PACKETS[0]), "robust", 1200)
+    assert len(audio) / RATE == pytest.approx(0.5 + airtime + 0.2, abs=1e-3)
+    assert 0.24 < np.abs(audio).max() <= 0.2501
+    lead_in = audio[RATE // 100 : RATE // 2 - RATE // 100].reshape(-1, RATE // 100)
+    assert lead_in.std(axis=1).min() > 0.16
+    assert not audio[-RATE // 5 :].any()
+
+
+def test_the_lead_in_leaves_the_burst_clean(tmp_path, audio):
+    assert [metadata["snr_db"] > 30 for _, metadata in heard(save(tmp_path, audio))] == [True] * 2
+
+
+@pytest.mark.parametrize(
+    "response, mistuning",
+    [
+        (voice_filter() ** 2, 50),
+        (voice_filter() ** 2, -190),
+        (voice_filter() * emphasis(1), 0),
+        (voice_filter() * emphasis(-1), 0),
+        (room(np.random.default_rng(1), direct_db=0), 0),
+    ],
+    ids=["ssb", "ssb far off", "pre-emphasis", "de-emphasis", "room"],
+)
+def test_packets_cross_a_radio_or_a_room_with_a_clock_error(tmp_path, audio, response, mistuning):
+    path = AudioPath(response / 2, mistuning, ppm=100, noise=0.05)
+    packets, figures = zip(*heard(save(tmp_path, path.carry(audio))))
+    assert list(packets) == PACKETS
+    assert figures[0]["freq_offset"] == pytest.approx(mistuning, abs=2)
+
+
+def test_lsb_undoes_the_mirror_between_the_two_sidebands(tmp_path, audio):
+    def swapped(path, **settings):
+        return [metadata["iq_swapped"] for _, metadata in heard(path, **settings)]
+
+    written(tmp_path, lsb=True)
+    assert swapped(tmp_path / "sent.wav") == [True, True]
+    assert swapped(tmp_path / "sent.wav", lsb=True) == [False, False]
+
+
+@pytest.mark.parametrize(
+    "rate, kind, gains, extensible",
+    [
+        (8000, "u1", [1], False),
+        (11025, "i2", [1], False),
+        (22050, "i2", [0, 1], False),
+        (44100, "i2", [1, -1], False),
+        (44100, "i3", [1], True),
+        (16000, "i3", [0, 0, 1], True),
+        (96000, "i4", [1, 1], False),
+        (48000, "f4", [32768], True),
+        (32000, "f8", [1e-4], False),
+    ],
+)
+def test_wav_files_are_read_as_people_record_them(tmp_path, audio, rate, kind, gains, extensible):
+    times = np.arange(0, len(audio), RATE / rate)
+    resampled = np.interp(times, np.arange(len(audio)), audio)
+    path = save(tmp_path, np.outer(resampled, gains), rate, kind, extensible)
+    assert packets_in(path) == PACKETS
+
+
+def test_samples_that_are_not_numbers_cost_no_packet(tmp_path, audio):
+    damaged = audio.copy()
+    damaged[[100, 20_000, 30_000]] = np.nan, np.inf, 1e38
+    assert packets_in(save(tmp_path, np.outer(damaged, [1, 1]), kind="f4")) == PACKETS
+
+
+def test_a_burst_at_the_very_end_of_a_file_is_heard(tmp_path, audio):
+    assert packets_in(save(tmp_path, np.trim_zeros(audio))) == PACKETS
+
+
+def test_a_file_that_is_cut_off_gives_what_it_has_and_reports_the_rest(tmp_path, audio):
+    path = save(tmp_path, audio)
+    path.write_bytes(path.read_bytes()[: -RATE * 4 // 3 - 1])
+    assert packets_in(path) == PACKETS[:1]
+    assert [metadata["payload_bytes"] for _, metadata in heard(path, "error")] == [len(PACKETS[1])]
+
+
+def test_a_file_whose_length_was_never_filled_in_is_read(tmp_path, audio):
+    path = save(tmp_path, audio)
+    head, name, rest = path.read_bytes().partition(b"data")
+    path.write_bytes(head + name + bytes(4) + rest[4:])
+    assert packets_in(path) == PACKETS
+
+
+def test_a_file_without_samples_ends_the_flowgraph(tmp_path):
+    path = save(tmp_path, np.zeros(1))
+    path.write_bytes(path.read_bytes()[:-2])
+    assert packets_in(path) == []
+
+
+def test_a_file_that_cannot_be_read_is_refused_with_the_cause(tmp_path):
+    def cause(path):
+        with pytest.raises((ValueError, OSError)) as refusal:
+            nlc.audio_radio(wav_in=path)
+        return str(refusal.value)
+
+    assert "No such file" in cause(tmp_path / "none.wav")
+    assert "Is a directory" in cause(tmp_path)
+    assert "not a WAV file" in cause(text_file(tmp_path / "song.wav", ["ID3"]))
+    assert "without compression" in cause(save(tmp_path, np.zeros(9), kind="u1", code=7))
+    assert "samples a second, not 4000" in cause(save(tmp_path, np.zeros(9), rate=4000))
+    assert "at 0 Hz" in cause(path := save(tmp_path, np.zeros(9), rate=0))
+    path.write_bytes(path.read_bytes()[:25])
+    assert "cut off" in cause(path)
+
+
+@pytest.mark.parametrize("setting", ["wav_out", "record"])
+def test_no_file_is_replaced(tmp_path, setting):
+    path = text_file(tmp_path / "mine.wav", ["mine"])
+    with pytest.raises(FileExistsError, match="exists already"):
+        nlc.audio_radio(**{setting: path})
+    assert path.read_text() == "mine\n"
+
+
+def test_what_cannot_be_written_leaves_by_error_with_its_cause(tmp_path):
+    flowgraph, store = gr.top_block(), blocks.message_debug()
+    radio = nlc.audio_radio(wav_out=tmp_path / "late.wav", max_transmit=5)
+    text_file(tmp_path / "late.wav", ["mine"])
+    flowgraph.msg_connect(radio, "error", store, "store")
+    for packet in b"", bytes(500), b"fine":
+        radio.transmitter._post(pmt.intern("in"), pdu(packet))
+    radio.transmitter._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+    run_to_end(flowgraph)
+    causes = {packet: metadata["error"] for packet, metadata in received(store)}
+    assert "1 to 4096" in causes[b""] and "max_transmit" in causes[bytes(500)]
+    assert "File exists" in causes[b"fine"] and radio.unsent == 3
+    assert (tmp_path / "late.wav").read_text() == "mine\n"
+
+
+def test_a_station_writes_a_file_that_another_reads_and_both_flowgraphs_end(tmp_path):
+    def run(station, radio, *more):
+        flowgraph = gr.top_block()
+        flowgraph.msg_connect(station, "to_radio", radio, "in")
+        flowgraph.msg_connect(radio, "out", station, "from_radio")
+        flowgraph.msg_connect(radio, "busy", station, "busy")
+        flowgraph.msg_connect(*more)
+        run_to_end(flowgraph)
+
+    path, store = tmp_path / "bulletin.wav", blocks.message_debug()
+    source = nlc.text_source(text_file(tmp_path / "lines.txt", LINES))
+    sender, listener = nlc.station("M0ABC", "web15"), nlc.station("", "web15")
+    run(sender, nlc.audio_radio(wav_out=path), source, "out", sender, "send")
+    run(listener, nlc.audio_radio(wav_in=path), listener, "received", store, "store")
+    assert [(text, metadata["from"]) for text, metadata in received(store)] == [
+        (packet, "M0ABC") for packet in PACKETS
+    ]
+
+
+def test_the_spectrum_has_the_centre_at_0_hz(tmp_path):
+    flowgraph, store = gr.top_block(), blocks.message_debug()
+    tone = 0.5 * np.sin(2 * np.pi * 2000 / RATE * np.arange(3 * RATE))
+    radio = nlc.audio_radio(wav_in=save(tmp_path, tone))
+    flowgraph.msg_connect(radio, "spectrum", store, "store")
+    run_to_end(flowgraph)
+    piece = store.get_message(0) if store.num_messages() else None
+    piece = piece or store.delete_head_nowait(pmt.intern("store"))
+    power = np.abs(np.fft.fft(pmt.c32vector_elements(pmt.cdr(piece))))
+    assert np.fft.fftfreq(1024, 1 / radio.receive_rate)[power.argmax()] == 500
+
+
+def test_a_flowgraph_from_companion_writes_a_file(tmp_path):
+    def block(name, kind, **parameters):
+        return {"name": name, "id": kind, "parameters": parameters, "states": {"state": "enabled"}}
+
+    options = {"id": "to_wav", "generate_options": "no_gui", "run_options": "run"}
+    flowgraph = {
+        "options": {"parameters": options, "states": {"state": "enabled"}},
+        "blocks": [
+            block("lines", "nlc_text_source", path=str(text_file(tmp_path / "lines.txt", LINES))),
+            block("radio", "nlc_audio_radio", wav_out=str(tmp_path / "sent.wav")),
+        ],
+        "connections": [["lines", "out", "radio", "in"]],
+        "metadata": {"file_format": 1},
+    }
+    (tmp_path / "to_wav.grc").write_text(yaml.safe_dump(flowgraph))
+    subprocess.run(["grcc", "-o", tmp_path, tmp_path / "to_wav.grc"], check=True)
+    subprocess.run([sys.executable, tmp_path / "to_wav.py"], check=True, timeout=120)
+    assert packets_in(tmp_path / "sent.wav") == PACKETS
+
+
+@pytest.mark.parametrize(
+    "settings, cause",
+    [
+        ({"symbol_rate": 9600}, "the most is 1777"),
+        ({"symbol_rate": 1778}, "do not fit in 300 to 2700"),
+        ({"center": 1000}, "the most is 1037"),
+        ({"center": 3000}, "center must be"),
+        ({"symbol_rate": float("nan")}, "symbol_rate must be"),
+        ({"max_freq_offset": 20e3}, "max_freq_offset must be 0 to 690"),
+        ({"mode": "quick"}, "quick"),
+        ({"level": 50}, "level must be"),
+        ({"lead_in": -1}, "lead_in must be"),
+        ({"tail": float("inf")}, "tail must be"),
+        ({"max_transmit": 0}, "max_transmit must be"),
+        ({"buffer": 0}, "buffer must be"),
+        ({"ptt": "rts"}, "ptt must be"),
+        ({"listen": True}, "only listens"),
+        ({"record": "heard.wav"}, "record saves"),
+    ],
+)
+def test_a_bad_setting_is_refused_by_name(tmp_path, settings, cause):
+    with pytest.raises(ValueError, match=cause):
+        nlc.audio_radio(wav_out=tmp_path / "sent.wav", **settings)
+    assert not (tmp_path / "sent.wav").exists()

@@ -1,0 +1,317 @@
+"""The live path: GNU Radio's audio blocks on stand-in cards, and rigctld's dummy rig."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import wave
+from contextlib import contextmanager, suppress
+
+import numpy as np
+import pmt
+import pytest
+from audio_paths import RATE
+from block_helpers import halt, pdu, received
+from gnuradio import blocks, gr, nlc
+from gnuradio.nlc.audio import card, guard, keying, transmitters
+from stand_in_cards import PERIOD, Cards
+
+needs_rigctld = pytest.mark.needs("rigctld")
+SHORT = {"mode": "fast", "lead_in": 0.05, "tail": 0.05}
+# Half a minute on the air, so that it is still being sent when something happens.
+LONG_PACKET = bytes(4000)
+SENDER = f"""
+import signal, sys, pmt
+from gnuradio import gr, nlc
+# A background job starts with these ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+radio = nlc.audio_radio("a_in", "a_out", mode="fast", ptt="rigctld", rigctld=sys.argv[1])
+flowgraph = gr.top_block()
+flowgraph.msg_connect(radio, "error", nlc.text_sink(), "in")
+flowgraph.start()
+packet = pmt.make_u8vector({len(LONG_PACKET)}, 0)
+radio.transmitter._post(pmt.intern("in"), pmt.cons(pmt.PMT_NIL, packet))
+raise RuntimeError(input())
+"""
+
+
+class DummyRig:
+    def __init__(self, wait_until):
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            self.port = free.getsockname()[1]
+        self.address, self.wait_until = f"127.0.0.1:{self.port}", wait_until
+        self.settings = {"ptt": "rigctld", "rigctld": self.address}
+        self.start()
+
+    def start(self, *options):
+        self.question = b"t currVFO\n" if "--vfo" in options else b"t\n"
+        command = ["rigctld", "-m", "1", "-P", "RIG", "-T", "127.0.0.1", "-t", str(self.port)]
+        self.process = subprocess.Popen([*command, *options])
+        self.wait_until(self.connect, 60)
+
+    def connect(self):
+        with suppress(ConnectionRefusedError):
+            self.connection = socket.create_connection(("127.0.0.1", self.port))
+            return True
+
+    def ask(self, question):
+        self.connection.sendall(question)
+        return self.connection.recv(100)
+
+    def is_keyed(self):
+        return int(self.ask(self.question)) != 0
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+        self.connection.close()
+
+
+@pytest.fixture
+def rig(wait_until):
+    dummy = DummyRig(wait_until)
+    yield dummy
+    dummy.stop()
+
+
+@pytest.fixture
+def cards(tmp_path, monkeypatch):
+    stand_ins = Cards(tmp_path, monkeypatch)
+    yield stand_ins
+    stand_ins.close()
+
+
+class Running:
+    def __init__(self, card, **settings):
+        self.news, self.out, self.errors = [], blocks.message_debug(), blocks.message_debug()
+        self.radio = nlc.audio_radio(**card.devices | SHORT | settings, tell=self.news.append)
+        self.flowgraph = gr.top_block()
+        self.flowgraph.msg_connect(self.radio, "out", self.out, "store")
+        self.flowgraph.msg_connect(self.radio, "error", self.errors, "store")
+
+    def send(self, packet):
+        self.radio.transmitter._post(pmt.intern("in"), pdu(packet))
+
+    def finish(self):
+        assert self.radio.wait_sent(120)
+
+    def causes(self):
+        """Once it has stopped."""
+        return [metadata["error"] for _, metadata in received(self.errors)]
+
+
+@contextmanager
+def running(card, **settings):
+    station = Running(card, **settings)
+    station.flowgraph.start()
+    try:
+        yield station
+    finally:
+        halt(station.flowgraph)
+
+
+def test_packets_cross_between_cards_and_the_input_is_recorded(cards, tmp_path, wait_until):
+    recording = tmp_path / "heard.wav"
+    with running(cards.b, listen=True, record=recording) as b, running(cards.a) as a:
+        a.send(b"one")
+        a.send(b"two")
+        b.send(b"never")
+        wait_until(lambda: b.out.num_messages() == 2)
+    assert [packet for packet, _ in received(b.out)] == [b"one", b"two"]
+    assert b.causes() == ["this radio only listens"] and cards.b.played == []
+    with wave.open(str(recording)) as file:
+        assert np.frombuffer(file.readframes(file.getnframes()), "<i2").max() > 16_000
+
+
+def test_the_card_is_fed_between_bursts_and_its_latency_is_within_the_turnaround(cards, wait_until):
+    """All times are on the card's own clock."""
+    with running(cards.a) as a:
+        playout = a.radio.transmitter.playout
+        play, asked_at = playout.play, []
+
+        def timed_play(*given):
+            with playout.changed:
+                asked_at.append(len(cards.a.played))
+                play(*given)
+
+        playout.play = timed_play
+        for _ in range(2):
+            idle_until = len(cards.a.played) + RATE // PERIOD // 2
+            wait_until(lambda: len(cards.a.played) > idle_until)
+            a.send(b"packet")
+            a.finish()
+    for start in asked_at:
+        silent_periods = [period.any() for period in cards.a.played[start:]].index(True)
+        # The stand-in's pipe holds three periods more than a card would.
+        assert (silent_periods - 3) * PERIOD / RATE <= playout.latency < 0.25
+    assert playout.latency + 0.1 < a.radio.turnaround < 0.5
+
+
+def test_an_input_that_clips_or_stops_is_reported(cards, wait_until, monkeypatch):
+    class Loud:
+        periods = 50
+
+        def carry(self, audio):
+            self.periods -= 1
+            return np.ones(PERIOD if self.periods > 0 else 0)
+
+    with running(cards.b, listen=True) as b:
+        cards.paths[cards.a] = Loud()
+        wait_until(lambda: any("clipping" in news for news in b.news))
+        monkeypatch.setattr(card, "DEAF_SECONDS", 0.2)
+        wait_until(lambda: any("has stopped" in news for news in b.news))
+        cards.paths.clear()
+
+
+@pytest.mark.parametrize("device", ["input_device", "output_device"])
+def test_a_missing_device_is_named(cards, device):
+    with pytest.raises(OSError, match=f"sound {device.removesuffix('_device')} 'absent'"):
+        nlc.audio_radio(**cards.a.devices | {device: "absent"})
+
+
+@needs_rigctld
+@pytest.mark.parametrize("ptt, options", [("rigctld", []), ("rigctld-data", ["--vfo"])])
+def test_the_radio_is_keyed_for_all_the_audio_that_leaves_the_card(cards, rig, ptt, options):
+    rig.stop()
+    rig.start(*options)
+    keyed = []
+    cards.a.on_play = lambda period: period.any() and keyed.append(rig.is_keyed())
+    with running(cards.a, **rig.settings | {"ptt": ptt}, buffer=0.5) as a:
+        assert not rig.is_keyed()
+        a.send(b"packet")
+        a.finish()
+        assert not rig.is_keyed()
+    sounding = 0.05 + nlc.burst_tx.airtime(6, "fast", 1200)
+    assert all(keyed) and len(keyed) == pytest.approx(sounding * RATE / PERIOD, abs=2)
+    assert a.causes() == []
+
+
+@needs_rigctld
+def test_a_stop_unkeys_and_reports_what_was_not_sent(cards, rig, wait_until):
+    with running(cards.a, **rig.settings) as a:
+        a.send(LONG_PACKET)
+        wait_until(cards.a.has_sounded)
+        assert rig.is_keyed()
+        guard_process = a.radio.transmitter.keying.process
+    assert not rig.is_keyed() and guard_process.wait(60) == 0
+    assert a.causes() == ["the flowgraph or the sound card has stopped"]
+
+
+@needs_rigctld
+def test_a_card_that_sticks_does_not_leave_the_radio_keyed(cards, rig, monkeypatch):
+    monkeypatch.setattr(transmitters, "STUCK_SECONDS", 0.1)
+    with running(cards.a, **rig.settings) as a:
+        cards.a.is_stuck = True
+        a.send(b"packet")
+        a.finish()
+        cards.a.is_stuck = False
+        assert not rig.is_keyed()
+    assert a.causes() == ["the sound card does not take the audio"]
+
+
+@needs_rigctld
+def test_nothing_is_sent_while_keying_fails_and_then_it_works_again(cards, rig):
+    with running(cards.a, **rig.settings) as a:
+        rig.stop()
+        a.send(b"no rigctld")
+        a.finish()
+        rig.start("-P", "NONE")
+        a.send(b"no PTT")
+        a.finish()
+        assert not cards.a.has_sounded()
+        rig.stop()
+        rig.start()
+        a.send(b"sent")
+        a.finish()
+        assert cards.a.has_sounded() and not rig.is_keyed()
+    refused, without_ptt = a.causes()
+    assert "cannot key the radio: Connection refused" in refused
+    assert "cannot key the radio: it answered 'RPRT -" in without_ptt
+
+
+@needs_rigctld
+@pytest.mark.parametrize("ending", ["exception", "SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
+def test_the_radio_is_unkeyed_however_the_program_ends(cards, rig, wait_until, ending):
+    command = [sys.executable, "-c", SENDER, rig.address]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True) as sender:
+        try:
+            wait_until(cards.a.has_sounded)
+            assert rig.is_keyed()
+            if ending == "exception":
+                sender.stdin.close()
+            else:
+                os.killpg(sender.pid, getattr(signal, ending))
+            # Sooner than the packet's end, or the watchdog.
+            wait_until(lambda: not rig.is_keyed(), 20)
+        finally:
+            sender.kill()
+
+
+@pytest.fixture
+def keyer(rig):
+    keyer = keying.RigctldKeying(rig.address, guard.PTT_ON)
+    yield keyer
+    keyer.close()
+
+
+@needs_rigctld
+def test_the_watchdog_unkeys_for_a_program_that_hangs(rig, keyer, wait_until):
+    keyer.key(0.2)
+    wait_until(lambda: not rig.is_keyed(), 60)
+    with pytest.raises(OSError, match="watchdog"):
+        keyer.unkey()
+    keyer.key(600)
+    assert rig.is_keyed()
+    keyer.unkey()
+
+
+@needs_rigctld
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_the_radio_is_unkeyed_if_the_guard_itself_is_ended(rig, keyer, ending):
+    keyer.key(600)
+    keyer.process.send_signal(ending)
+    keyer.process.wait()
+    assert rig.is_keyed() == (ending == signal.SIGKILL)
+    with pytest.raises(OSError, match="guard process ended, so the radio was unkeyed"):
+        keyer.unkey()
+    assert not rig.is_keyed()
+    keyer.key(600)
+    assert rig.is_keyed()
+
+
+@needs_rigctld
+def test_after_a_lost_connection_the_radio_is_unkeyed_when_rigctld_is_back(rig, keyer, wait_until):
+    keyer.key(600)
+    rig.stop()
+    with pytest.raises(OSError, match="will keep trying"):
+        keyer.unkey()
+    # A real radio would have stayed keyed. The dummy is keyed again while the guard is held.
+    keyer.process.send_signal(signal.SIGSTOP)
+    rig.start()
+    rig.ask(b"T 1\n")
+    assert rig.is_keyed()
+    keyer.process.send_signal(signal.SIGCONT)
+    wait_until(lambda: not rig.is_keyed(), 60)
+
+
+@needs_rigctld
+def test_the_operators_own_transmission_is_left_alone(rig, keyer):
+    keyer.key(600)
+    keyer.unkey()
+    rig.ask(b"T 1\n")
+    guard_process = keyer.process
+    keyer.close()
+    assert guard_process.wait(60) == 0 and rig.is_keyed()
+
+
+def test_a_rigctld_that_is_absent_or_misnamed_is_refused_at_once(cards):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{unused.getsockname()[1]}"
+        with pytest.raises(OSError, match=f"cannot reach rigctld at {address}"):
+            nlc.audio_radio(**cards.a.devices, ptt="rigctld", rigctld=address)
+    for address in "", "4532", ":4532", "127.0.0.1:port", "127.0.0.1:70000":
+        with pytest.raises(ValueError, match="HOST:PORT"):
+            keying.parse_address(address)
