@@ -3,7 +3,9 @@ import json
 import runpy
 import socket
 import subprocess
+import sys
 import tarfile
+import threading
 import time
 
 import numpy as np
@@ -182,6 +184,20 @@ def test_a_turn_that_fails_is_reported_and_the_radio_listens_again(
     assert bench.radio.unsent == 1
 
 
+def test_a_driver_that_hangs_as_it_starts_is_left_behind(air, impatient, monkeypatch, wait_until):
+    released = threading.Event()
+    start = stand_in_radios.Source.start
+    monkeypatch.setattr(inner, "HANG_SECONDS", 1)
+    monkeypatch.setattr(stand_in_radios.Source, "start", lambda me: released.wait() and start(me))
+    with Bench(nlc.usrp_radio, FREQUENCY) as bench:
+        wait_until(lambda: bench.has_told("did not start"))
+        released.set()
+        wait_until(lambda: bench.has_told("is back"))
+        wait_until(lambda: air.sources[0].has_streamed and not air.sources[0].streaming)
+        air.arrive(station_on(FREQUENCY, PACKET))
+        wait_until(bench.heard)
+
+
 def test_a_stop_in_the_middle_of_a_turn_turns_the_transmitter_off(air, monkeypatch, wait_until):
     monkeypatch.setattr(stand_in_radios.HackRFSink, "work", lambda *_: time.sleep(0.01) or 1)
     with Bench(nlc.hackrf_radio, FREQUENCY) as bench:
@@ -331,6 +347,19 @@ def test_a_radio_outlasts_its_feeder_the_collector_and_a_restart(air, tmp_path, 
         halt(flowgraph)
 
 
+def test_a_program_that_fails_with_its_radio_running_exits_with_its_own_error():
+    program = f"""
+from gnuradio import gr, nlc
+from gnuradio.nlc.radios.sim import sim_radio
+flowgraph, radio = gr.top_block(), sim_radio({free_port_pair()})
+flowgraph.msg_connect(radio, "out", nlc.text_sink(), "in")
+flowgraph.start()
+radio.wait_sent()
+raise SystemExit(7)
+"""
+    assert subprocess.run([sys.executable, "-c", program], timeout=120).returncode == 7
+
+
 @pytest.mark.parametrize("mode", ["steady", "robust", "fast"])
 def test_simulated_radios_hear_a_burst_with_nothing_after_it(mode, wait_until):
     port = free_port_pair()
@@ -421,6 +450,19 @@ def test_a_station_on_each_radio_gets_a_message_confirmed(kind, air, wait_until)
         ("delivered", 1),
     ]
     assert [(text, about["from"]) for text, about in stored(shown)] == [(PACKET, "M0ABC")]
+
+
+def test_a_station_on_a_recording_shows_all_of_it_and_ends(tmp_path):
+    texts = [f"Message number {number}." for number in range(10)]
+    frames = [nlc.encode(text, "web15") for text in texts]
+    radio = nlc.recording_radio(write_recording(tmp_path / "r", modulate(frames, 48e3), 48e3))
+    flowgraph, station = gr.top_block(), nlc.station("", "web15")
+    flowgraph.msg_connect(station, "to_radio", radio, "in")
+    flowgraph.msg_connect(radio, "out", station, "from_radio")
+    flowgraph.msg_connect(radio, "busy", station, "busy")
+    flowgraph.msg_connect(station, "received", nlc.text_sink(tmp_path / "shown"), "in")
+    run_to_end(flowgraph)
+    assert (tmp_path / "shown").read_text().splitlines() == texts
 
 
 def test_companion_writes_a_script_that_makes_each_radio(air, tmp_path):

@@ -39,16 +39,19 @@ class InnerFlowgraph:
     """Connects a chain. A driver that hangs in it is left behind, and does not hang the caller."""
 
     def __init__(self, chain: Chain) -> None:
-        self.chain = chain
+        # GNU Radio does not keep a Python block alive.
+        self.blocks = list(chain)
         self.flowgraph = gr.top_block()
         self.flowgraph.connect(*chain)
         self.started, self.ended = threading.Event(), threading.Event()
         self.failure: Exception | None = None
+        self.is_given_up = False
 
     def start(self) -> None:
         threading.Thread(target=self.run, daemon=True).start()
         if not self.started.wait(HANG_SECONDS):
-            raise RuntimeError("its driver did not start")
+            self.is_given_up = True
+            raise RuntimeError("the radio's driver did not start")
         if self.failure:
             raise self.failure
 
@@ -58,6 +61,8 @@ class InnerFlowgraph:
         except Exception as error:
             self.failure = error
         self.started.set()
+        if self.is_given_up:
+            self.flowgraph.stop()
         self.flowgraph.wait()
         self.ended.set()
 
@@ -66,7 +71,7 @@ class InnerFlowgraph:
         self.flowgraph.stop()
         if self.ended.wait(HANG_SECONDS):
             self.flowgraph.disconnect_all()
-            self.chain = []
+            self.blocks = []
 
 
 def send_through(chain: Chain, packets: list[Packet], stopping: threading.Event) -> None:

@@ -1,5 +1,6 @@
 """What every radio block does alike: its ports, its waiting packets, its thread and its news."""
 
+import atexit
 import sys
 import threading
 from collections.abc import Callable, Iterable
@@ -16,6 +17,8 @@ BEGIN = pmt.intern("nlc_begin")
 MARK = pmt.intern("nlc_mark")
 # Of the largest packets, these take 40 MB.
 MAX_WAITING = 10_000
+# At the program's exit, a radio that still runs is given this long to close its device.
+EXIT_SECONDS = 30
 
 Tell = Callable[[str], None]
 
@@ -170,6 +173,14 @@ class RadioBlock(gr.basic_block):
             self._changed.notify_all()
         return True
 
+    def end(self, timeout: float) -> None:
+        """Ends this block though its flowgraph has not been stopped."""
+        with self._changed:
+            if self._is_started:
+                self._has_run_out = True
+                self._post(SYSTEM, DONE)
+                self._changed.wait_for(lambda: not self._is_started, timeout)
+
     def _on_packet(self, message: object) -> None:
         if pmt.eq(message, MARK):
             with self._changed:
@@ -210,3 +221,10 @@ class RadioBlock(gr.basic_block):
         if not self.stopping.is_set():
             self._has_run_out = True
             self._post(SYSTEM, DONE)
+
+
+@atexit.register
+def end_running_radios() -> None:
+    """A program that leaves without a stop, as on an exception, would abort with its radio open."""
+    for radio in list(CONNECTED):
+        radio.end(EXIT_SECONDS)

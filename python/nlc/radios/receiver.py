@@ -69,6 +69,7 @@ class Receiver:
     def start(self, chain: Chain) -> None:
         """The chain's last block gives the channel at 0 Hz."""
         inner = InnerFlowgraph([*chain, self.bursts])
+        inner.blocks.append(self.relay)
         for port in self.relay.handlers:
             inner.flowgraph.msg_connect(self.bursts, port, self.relay, port)
         if self.recorder:
