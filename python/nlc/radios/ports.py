@@ -173,7 +173,7 @@ class RadioBlock(gr.basic_block):
             self._changed.notify_all()
         return True
 
-    def end(self, timeout: float) -> None:
+    def end_without_stop(self, timeout: float) -> None:
         """Ends this block though its flowgraph has not been stopped."""
         with self._changed:
             if self._is_started:
@@ -227,4 +227,4 @@ class RadioBlock(gr.basic_block):
 def end_running_radios() -> None:
     """A program that leaves without a stop, as on an exception, would abort with its radio open."""
     for radio in list(CONNECTED):
-        radio.end(EXIT_SECONDS)
+        radio.end_without_stop(EXIT_SECONDS)
