@@ -64,7 +64,9 @@ def test_each_block_definition_is_documented_and_passes_every_parameter(root):
     for definition in definitions:
         block = getattr(nlc, definition["id"].removeprefix("nlc_"))
         passed = re.findall(r"(\w+)=\$\{", definition["templates"]["make"])
-        assert passed == keywords_of(block) and len(definition["documentation"]) > 50
+        # `tell` takes a function, so it is for programs only.
+        wanted = [keyword for keyword in keywords_of(block) if keyword != "tell"]
+        assert passed == wanted and len(definition["documentation"]) > 50
 
 
 def test_the_type_stubs_match_the_bindings(root):
