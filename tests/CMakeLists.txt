@@ -22,6 +22,7 @@ nlc_test_suite(core FROM coding text codecs model WITH nlc-insides RUN --run_tes
 add_test(NAME english COMMAND test_core --run_test=english)
 add_test(NAME world COMMAND test_core --run_test=world)
 nlc_test_suite(archive FROM archive WITH nlc-insides ${XXHASH_LIBRARY})
+nlc_test_suite(link FROM link WITH nlc-insides)
 
 # Built here only to be linted; scripts/portability builds it in its own ways.
 add_executable(portability EXCLUDE_FROM_ALL portability/main.cc)

@@ -1,7 +1,6 @@
 #include <gnuradio/nlc/station.h>
 
 #include "blocks/alarm.h"
-#include "blocks/memory_file.h"
 #include "blocks/message_server.h"
 #include "blocks/station_metadata.h"
 #include "blocks/station_settings.h"
@@ -10,6 +9,7 @@
 #include <boost/thread/thread.hpp>
 #include <gnuradio/io_signature.h>
 #include <nlc/error.h>
+#include <nlc/text_file.h>
 
 #include <cmath>
 
@@ -56,7 +56,7 @@ public:
           packets_(inbox_at(from_radio_port))
     {
         if (!memory_path_.empty())
-            write_memory_file(memory_path_, link_.memory());
+            ::nlc::write_file(memory_path_, link_.memory());
         if (chosen.bit_rate > 0)
             link_.take_turns();
         for (const pmt::pmt_t& port : {received_port, status_port, to_radio_port})
@@ -236,7 +236,7 @@ private:
         message_port_pub(received_port, pack_pdu(received_pdu(received, heard.metadata)));
         // Between showing and confirming, so that a crash can repeat a message but not lose it.
         if (!memory_path_.empty())
-            write_memory_file(memory_path_, link_.memory());
+            ::nlc::write_file(memory_path_, link_.memory());
     }
 
     void publish(const link::Unreadable& unreadable, Pdu heard)

@@ -2,6 +2,7 @@
 
 #include <gnuradio/nlc/burst_tx.h>
 #include <nlc/error.h>
+#include <nlc/text_file.h>
 
 #include <cmath>
 #include <random>
@@ -55,6 +56,16 @@ void set_modem(::nlc::link::Settings& settings, const station::options& options)
     for (const std::string& name : options.more_models)
         settings.models.push_back(::nlc::load_model(name));
     return settings;
+}
+
+::nlc::Bytes read_memory_file(const std::string& path)
+{
+    constexpr std::size_t more_than_full_tables = 1 << 20;
+    std::error_code ignored;
+    if (path == "-" || std::filesystem::is_other(path, ignored))
+        throw ::nlc::InputError("the station's memory must be a regular file");
+    return std::filesystem::exists(path, ignored) ? ::nlc::read_file(path, more_than_full_tables)
+                                                  : "";
 }
 
 } // namespace gr::nlc

@@ -11,6 +11,7 @@ endfunction()
 
 nlc_fuzzer(frames)
 nlc_fuzzer(sealed)
+nlc_fuzzer(packet)
 nlc_fuzzer(model)
 nlc_fuzzer(checkpoint)
 nlc_fuzzer(dictionary)

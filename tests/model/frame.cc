@@ -26,8 +26,8 @@ BOOST_AUTO_TEST_CASE(the_check_is_the_ccitt_crc)
 BOOST_AUTO_TEST_CASE(an_unknown_tag_is_named)
 {
     BOOST_CHECK_EXCEPTION(Decoder().decode("\x83xyz"), DecodeError, says("tag 131"));
-    BOOST_CHECK_EXCEPTION(Decoder().decode("\x0Exyz"), DecodeError,
-                          says("tag 14, which is not loaded; it is damaged, or from a newer"));
+    BOOST_CHECK_EXCEPTION(Decoder().decode("\x0fxyz"), DecodeError,
+                          says("tag 15, which is not loaded; it is damaged, or from a newer"));
     BOOST_CHECK_EXCEPTION(Decoder().decode(""), DecodeError, says("empty"));
 }
 
