@@ -8,7 +8,8 @@ namespace nlc::link {
 namespace {
 
 /// A slot is the time in which two stations can both begin without noticing each other.
-constexpr double contention_slots = 8;
+/// With 4 or 8, bench_station_sharing gives much the same; with 16 a tenth less.
+constexpr double contention_slots = 6;
 
 /// After this long on the air, a station lets others have a turn.
 constexpr Seconds longest_turn = 10;
@@ -31,7 +32,8 @@ void Channel::set_busy(bool busy, Seconds now)
         busy_until_ = now + least_busy_patience + settings_.airtime(longest_foreign_packet);
     } else if (busy_until_ > now) {
         busy_until_ = now;
-        contend_from(now + timing_.turnaround() + timing_.to_be_noticed());
+        const bool may_be_answered = now - reply_heard_at_ > timing_.to_be_noticed();
+        contend_from(now + timing_.turnaround() + (may_be_answered ? timing_.to_be_noticed() : 0));
     }
 }
 
@@ -40,6 +42,14 @@ void Channel::note_heard(Seconds now)
     // Nothing else corrects our guess at the queue of a modem that we know nothing about.
     if (!takes_turns_)
         sent_at_ = std::min(sent_at_, now);
+}
+
+void Channel::note_reply(Seconds now)
+{
+    note_heard(now);
+    reply_heard_at_ = now;
+    // Nobody answers a reply, but its sender needs time to listen again.
+    clear_at_ = now + timing_.turnaround();
 }
 
 void Channel::leave_room_for(const std::string& peer, Seconds now)
@@ -51,8 +61,6 @@ void Channel::note_answered(Seconds now)
 {
     sent_at_ = std::min(sent_at_, now);
     awaiting_until_ = -never;
-    // The other radio needs time to listen again.
-    clear_at_ = std::max(clear_at_, now + timing_.turnaround());
 }
 
 Seconds Channel::reply_at(std::size_t bytes) const
@@ -78,7 +86,7 @@ bool Channel::has_room_for_part(std::size_t bytes, Seconds now) const
 Transmission Channel::send_reply(Bytes packet, Seconds now)
 {
     Transmission transmission = send(std::move(packet), now);
-    contend_from(sent_at_ + timing_.to_be_noticed());
+    contend_from(sent_at_);
     return transmission;
 }
 

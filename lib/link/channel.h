@@ -17,6 +17,8 @@ public:
 
     /// Any packet of another station's was heard.
     void note_heard(Seconds now);
+    /// It was a reply, to us or to another.
+    void note_reply(Seconds now);
     /// A packet asked `peer` for a reply, which we might not hear.
     void leave_room_for(const std::string& peer, Seconds now);
     /// Our last packet was answered, so it has left the air.
@@ -53,6 +55,7 @@ private:
     /// When others' packets and replies are over, and how much longer a message waits.
     Seconds clear_at_ = -never;
     Seconds random_wait_ = 0;
+    Seconds reply_heard_at_ = -never;
     Seconds turn_began_ = -never;
 };
 

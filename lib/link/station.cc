@@ -85,7 +85,7 @@ struct Station::Parts {
     {
         if (reply.from == settings.callsign)
             return;
-        channel.note_heard(heard.now);
+        channel.note_reply(heard.now);
         sender.take(reply, heard.now, events);
     }
 

@@ -11,8 +11,8 @@
 namespace nlc::link {
 namespace {
 
-/// The random wait before a repeat is up to two exchanges long, and doubles to this many.
-constexpr unsigned most_backoff_doublings = 4;
+/// The random wait before a repeat is up to two exchanges long, then four, and then eight.
+constexpr unsigned most_backoff_doublings = 3;
 
 } // namespace
 
