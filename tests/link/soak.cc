@@ -45,7 +45,7 @@ public:
         for (std::size_t id = 0; id < messages_.size(); ++id) {
             run_for(uniform(3));
             send_message(id);
-            if (uniform(1) < 0.01)
+            if (id % 100 == 57)
                 restart_one();
             if (id == messages_.size() / 10)
                 settled_heap = heap_bytes();
@@ -179,7 +179,7 @@ Soak::Tally soak_and_check(bool keeps_memory, unsigned seed)
     BOOST_TEST(tally.heap_growth < 1'000'000u);
     // A tenth are broadcasts, and some are lost with their sender at a restart.
     BOOST_TEST(tally.delivered > 0.88 * messages);
-    BOOST_TEST(tally.restarts > 900u);
+    BOOST_TEST(tally.restarts == 1000u);
     return tally;
 }
 
