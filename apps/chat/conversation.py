@@ -25,6 +25,8 @@ class Conversation:
         self.radio = radio
         self.terminal = terminal
         self.log = log
+        # A KISS modem has neither.
+        self.mode = getattr(radio, "mode", None)
         self.symbol_rate = getattr(radio, "symbol_rate", None)
         self.show: Callable[[str], None] = terminal.show
         self.show_status: Callable[[bytes, Metadata], None] = self.show_mark
@@ -106,7 +108,7 @@ class Conversation:
 
     def show_mark(self, text: bytes, status: Metadata) -> None:
         if status["state"] == "sent":
-            self.show(wording.sent(text, status))
+            self.show(wording.sent(text, status, self.mode, self.symbol_rate))
         elif status["state"] == "delivered":
             self.show(wording.delivered(status))
         elif status.get("tries"):

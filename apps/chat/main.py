@@ -23,15 +23,20 @@ def stand_in_callsign() -> str:
     return "ANON" + "".join(random.choices(string.digits + string.ascii_uppercase, k=2))
 
 
-def listen(conversation: Conversation, interruption: Interruption) -> bool:
-    """Until the user or a recording ends it. Like the next two, it returns whether all went well."""
-    with conversation:
-        interruption.wait_until(lambda: conversation.from_station.has_ended)
-    return True
-
-
-def finish(conversation: Conversation, interruption: Interruption) -> None:
+def finish(conversation: Conversation, interruption: Interruption) -> bool:
+    """Waits for the last message and the last packet. False if the radio failed first."""
     interruption.wait_until(lambda: conversation.has_lost_radio() or conversation.is_quiet())
+    return not conversation.has_lost_radio()
+
+
+# The three things that the program can do. Each returns whether all went well.
+
+
+def listen(conversation: Conversation, interruption: Interruption, is_file: bool) -> bool:
+    with conversation:
+        has_ended = interruption.wait_until(lambda: conversation.from_station.has_ended)
+    # A live radio ends only if it fails.
+    return is_file or not has_ended
 
 
 def talk(conversation: Conversation, interruption: Interruption, keyboard: Keyboard) -> bool:
@@ -44,12 +49,12 @@ def talk(conversation: Conversation, interruption: Interruption, keyboard: Keybo
         if keyboard.is_typed and conversation.unsettled() and not keyboard.must_leave():
             waiting = counted(conversation.unsettled(), "message", "messages")
             tell(f"waiting for {waiting}; Ctrl-C leaves at once")
-        finish(conversation, interruption)
+        has_radio = finish(conversation, interruption)
     if lost := conversation.failures + conversation.unsettled():
         tell(f"{counted(lost, 'message was', 'messages were')} not sent, or not confirmed")
     if interruption.cause:
         return True
-    return not (conversation.has_failures() or keyboard.unreadable_lines)
+    return has_radio and not (conversation.has_failures() or keyboard.unreadable_lines)
 
 
 def ping(
@@ -58,9 +63,9 @@ def ping(
     pinger = Pinger(conversation, options.to, options.json)
     with conversation:
         pinger.run(options.ping, interruption)
-        finish(conversation, interruption)
+        has_radio = finish(conversation, interruption)
     pinger.show_report()
-    return bool(pinger.pings) and not conversation.failures
+    return has_radio and bool(pinger.pings) and not conversation.failures
 
 
 def run(options: argparse.Namespace, input_path: str) -> int:
@@ -76,7 +81,7 @@ def run(options: argparse.Namespace, input_path: str) -> int:
             radio = make_radio(options, terminal.tell)
             conversation = Conversation(make_station(options, radio), radio, terminal, log)
         if conversation.station.listening():
-            went_well = listen(conversation, interruption)
+            went_well = listen(conversation, interruption, bool(options.replay or options.wav_in))
         elif options.ping:
             went_well = ping(conversation, interruption, options)
         else:

@@ -71,9 +71,10 @@ class Pinger:
             return conversation.unsettled() == 0 or conversation.has_lost_radio()
 
         for number in range(1, count + 1):
-            conversation.send(f"ping {number} of {count}".encode(), self.to)
-            if not interruption.wait_until(has_ended) or conversation.has_lost_radio():
+            if interruption.cause or conversation.has_lost_radio():
                 return
+            conversation.send(f"ping {number} of {count}".encode(), self.to)
+            interruption.wait_until(has_ended)
 
     def note(self, _: bytes, status: Metadata) -> None:
         if status["state"] == "sent":

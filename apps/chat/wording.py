@@ -22,12 +22,19 @@ def size(packet_bytes: int, packets: int) -> str:
     return f"{packet_bytes} bytes" + (f" in {packets} packets" if packets > 1 else "")
 
 
+def milliseconds(seconds: float) -> str:
+    return f"{seconds * 1000:.0f} ms"
+
+
+def burst_seconds(packet_bytes: int, mode: str, symbol_rate: float) -> float:
+    return nlc.burst_tx.symbols(packet_bytes, mode) / symbol_rate
+
+
 def reception(packet_bytes: int, metadata: Metadata, symbol_rate: float | None) -> list[str]:
     packets = metadata.get("packets", 1)
     figures = [size(packet_bytes, packets)]
     if packets == 1 and symbol_rate and "mode" in metadata:
-        airtime = nlc.burst_tx.symbols(packet_bytes, metadata["mode"]) / symbol_rate
-        figures.append(f"{airtime * 1000:.0f} ms")
+        figures.append(milliseconds(burst_seconds(packet_bytes, metadata["mode"], symbol_rate)))
     return figures + signal(metadata)
 
 
@@ -49,8 +56,12 @@ def addressed(status: Metadata) -> str:
     return f"#{status['id']} to {status['to']}"
 
 
-def sent(text: bytes, status: Metadata) -> str:
-    figures = [size(status["packet_bytes"], status["packets"]), f"{status['airtime'] * 1000:.0f} ms"]
+def sent(text: bytes, status: Metadata, mode: str | None, symbol_rate: float | None) -> str:
+    airtime = status["airtime"]
+    if status["packets"] == 1 and mode and symbol_rate:
+        # As the other end shows it. The station also counts the pulse's tails.
+        airtime = burst_seconds(status["packet_bytes"], mode, symbol_rate)
+    figures = [size(status["packet_bytes"], status["packets"]), milliseconds(airtime)]
     if status["to"]:
         figures.append(addressed(status))
     return f"[sent {len(text)} bytes as {', '.join(figures)}]"

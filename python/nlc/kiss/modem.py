@@ -15,6 +15,8 @@ POLL_SECONDS = 0.02
 RECONNECT_SECONDS = 1
 # Packets wait this long for a modem that is restarting. Later they would be stale.
 PATIENCE_SECONDS = 10
+# Dire Wolf's defaults: 0.3 s to key up, a tail of 0.1 s, and on average 0.4 s of random waiting.
+USUAL_TURNAROUND_SECONDS = 0.8
 # GNU Radio never frees a symbol, so further senders are named in byte vectors.
 MAX_SYMBOLS = 10_000
 
@@ -40,9 +42,10 @@ class kiss_modem(RadioBlock):
         modem: str = "127.0.0.1:8001",
         serial_speed: int = 0,
         bit_rate: float = 1200,
-        turnaround: float = 0.8,
+        turnaround: float = USUAL_TURNAROUND_SECONDS,
         kiss_port: int = 0,
         listen: bool = False,
+        *,
         tell: Tell | None = None,
     ) -> None:
         if not 0 < bit_rate < math.inf:

@@ -155,6 +155,13 @@ def test_a_broadcast_that_the_radio_could_not_send_is_a_failure(tmp_path, capsys
     assert "not sent: the amplifier is too hot" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("arguments", [[], ["--listen"]])
+def test_a_radio_that_breaks_down_ends_the_chat_as_a_failure(arguments, tmp_path, monkeypatch):
+    monkeypatch.setattr(nlc.usrp_radio, "run", lambda radio: 1 / 0)
+    (tmp_path / "typed").write_text(TEXT)
+    assert main(["--radio", "usrp", "--freq", "433.92e6", *arguments], str(tmp_path / "typed")) == 1
+
+
 @pytest.mark.parametrize("line, cause", [("word " * 4000, "longer than"), ("a \0 byte", "line 1")])
 def test_a_line_that_cannot_be_sent_is_refused_and_the_next_is_sent(line, cause, tmp_path, capsys):
     (tmp_path / "typed").write_text(line + "\nShort.\n")

@@ -37,10 +37,9 @@ def test_two_copies_talk_and_the_log_and_the_recording_hold_it(sim, tmp_path, ca
     ann = sim(*ANN, "--log", tmp_path / "ann.nlca")
     bob = sim("--callsign", "G4XYZ/P", "--record", tmp_path / "bob", "--snr", 3)
     ann.type(TEXT)
-    sent_size = re.fullmatch(rf"\[sent {len(TEXT)} bytes as (\d+) bytes, \d+ ms\]\n", ann.line())[1]
-    heard = bob.line()
+    sent, heard = ann.line(), bob.line()
     size, airtime, snr = re.match(r"\[(\d+) bytes, (\d+) ms, SNR (\S+) dB", heard).groups()
-    assert size == sent_size
+    assert sent == f"[sent {len(TEXT)} bytes as {size} bytes, {airtime} ms]\n"
     assert int(airtime) == round(nlc.burst_tx.symbols(int(size), "robust") / 9.6)
     assert float(snr) == pytest.approx(3, abs=1)
     assert heard.endswith(f"] M0ABC> {TEXT}\n")
@@ -143,8 +142,8 @@ def test_without_a_call_sign_it_says_which_stand_in_it_sends(sim):
 
 def test_ping_reports_each_direction(sim):
     sim(*BOB, "--snr", 3, "--max-offset", 10e3)
-    ping = [*ANN, "--to", "G4XYZ", "--snr", 12, "--max-offset", 15e3, "--ping", 3]
-    status, (line,), _ = sim(*ping, "--json", is_ready=None).leave()
+    ping = [*ANN, "--to", "G4XYZ", "--snr", 12, "--max-offset", 15e3]
+    status, (line,), _ = sim(*ping, "--ping", 3, "--json", is_ready=None).leave()
     report = json.loads(line)
     assert (status, report["sent"], report["delivered"], len(report["pings"])) == (0, 3, 3, 3)
     assert report["remote_snr_db"]["mean"] == pytest.approx(3, abs=1)
@@ -154,8 +153,8 @@ def test_ping_reports_each_direction(sim):
     assert report["freq_offset"]["mean"] == pytest.approx(6000, abs=5)
     assert report["round_trip"]["max"] == max(ping["round_trip"] for ping in report["pings"]) > 0
 
-    status, lines, _ = sim(*ping, is_ready=None).leave()
-    assert status == 0 and lines[3].startswith("G4XYZ: 3 of 3 delivered")
+    status, lines, _ = sim(*ping, "--ping", 1, is_ready=None).leave()
+    assert status == 0 and lines[1].startswith("G4XYZ: 1 of 1 delivered")
     for line in lines[0], lines[-1]:
         assert re.search(r"there SNR \S+ dB, \+\d+ Hz; here SNR \S+ dB, \+\d+ Hz$", line)
 

@@ -51,12 +51,12 @@ def test_it_keeps_hearing_whatever_the_text_and_the_terminals_encoding(start_lin
     texts = ["Caf\u00e9 \u6cb3".encode(), b"\xff\x1b[2J", b"Still here."]
     frames = [b"\xf0abc", *(nlc.encode(text, "web15") for text in texts)]
     modem.hear(*(kiss(ax25(frame)) for frame in frames))
-    unreadable, *shown = sorted((link.stdout.readline() for _ in frames), reverse=True)
+    unreadable, *shown = [link.stdout.readline() for _ in frames]
     assert unreadable.startswith(b"N1CALL> unreadable: ") and b"240" in unreadable
     assert shown == [
+        b"N1CALL> Caf\\xe9 \\u6cb3\n",
         b"N1CALL> \\xff\\x1b[2J\n",
         b"N1CALL> Still here.\n",
-        b"N1CALL> Caf\\xe9 \\u6cb3\n",
     ]
 
 
