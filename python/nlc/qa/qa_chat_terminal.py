@@ -16,7 +16,7 @@ pyte = pytest.importorskip("pyte")
 pytest.importorskip("prompt_toolkit")
 
 ROWS, COLUMNS = 40, 100
-CTRL_A, CTRL_C, CTRL_D, LEFT = "\x01", "\x03", "\x04", "\x1b[D"
+CTRL_A, CTRL_C, CTRL_D, LEFT, UP = "\x01", "\x03", "\x04", "\x1b[D", "\x1b[A"
 
 
 class Terminal:
@@ -88,6 +88,10 @@ def test_arriving_text_leaves_a_half_typed_line_and_its_cursor_as_they_were(star
     sent = "The " + begun.replace("closed", "not closed")
     assert bob.line().startswith("[sent ")
     assert bob.line().endswith(f"] M0ABC> {sent}\n")
+
+    ann.wait_for(lambda lines: lines[-1] == "M0ABC>" and lines[-2].startswith("[sent "))
+    ann.type(f"{UP}!\r")
+    assert bob.line().endswith(f"] M0ABC> {sent}!\n")
 
 
 def test_the_addressee_can_be_changed_while_chatting(start):
