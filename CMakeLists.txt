@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-nlc VERSION 1.0.0 LANGUAGES CXX C)
+project(gr-nlc VERSION 1.1.0 LANGUAGES CXX C)
 
 # pip builds the core alone, through scikit-build-core.
 if(SKBUILD)

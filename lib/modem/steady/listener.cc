@@ -81,9 +81,9 @@ double measured_snr(const Samples& symbols, const Signs& sent)
 class Attempts {
 public:
     explicit Attempts(const Sighting& sighting)
+        : header_snr_(sighting.match / (1 - sighting.match)),
+          frequency_(sighting.position.frequency_heard())
     {
-        best_.snr = sighting.match / (1 - sighting.match);
-        best_.frequency = sighting.position.frequency_heard();
     }
 
     /// True once a payload has passed the CRC. Else the try is kept if its SNR is `margin` times
@@ -97,29 +97,39 @@ public:
         auto payload = waveform().code().decode(soft, short_list);
         if (payload || estimate.snr() > best_snr_ * margin) {
             best_snr_ = estimate.snr();
-            best_.soft = std::move(soft);
-            best_.symbols = std::move(burst.symbols);
-            best_.frequency = burst.frequency;
+            soft_ = std::move(soft);
+            symbols_ = std::move(burst.symbols);
+            frequency_ = burst.frequency;
         }
         if (payload)
-            best_.payload.emplace(std::move(*payload));
-        return best_.payload.has_value();
+            payload_ = std::move(*payload);
+        return !payload_.empty();
     }
 
     /// The full list is slow, so only the best try gets it.
     Reading finish()
     {
-        if (!best_.payload && best_snr_ > min_listed_snr)
-            best_.payload = waveform().code().decode(best_.soft, full_list);
-        const double symbols = best_.soft.size();
-        best_.has_body = best_snr_ * std::sqrt(symbols) > min_body_deviations;
-        if (best_.payload)
-            best_.snr = measured_snr(best_.symbols, burst_signs(*best_.payload));
-        return std::move(best_);
+        Reading reading;
+        if (!payload_.empty())
+            reading.payload = std::move(payload_);
+        else if (best_snr_ > min_listed_snr)
+            reading.payload = waveform().code().decode(soft_, full_list);
+        reading.has_body = best_snr_ * std::sqrt(soft_.size()) > min_body_deviations;
+        reading.snr =
+            reading.payload ? measured_snr(symbols_, burst_signs(*reading.payload)) : header_snr_;
+        reading.frequency = frequency_;
+        reading.soft = std::move(soft_);
+        reading.symbols = std::move(symbols_);
+        return reading;
     }
 
 private:
-    Reading best_;
+    double header_snr_;
+    /// Empty until one has passed the CRC.
+    Payload payload_;
+    SoftBits soft_;
+    Samples symbols_;
+    double frequency_;
     double best_snr_ = 0;
 };
 
