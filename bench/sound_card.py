@@ -23,7 +23,7 @@ NOISE_HZ = 2500
 PATHS: dict[str, Callable[[np.random.Generator], tuple[np.ndarray | float, float]]] = {
     "cable": lambda rng: (1, 0),
     "ssb": lambda rng: (voice_filter() ** 2, 50),
-    "ssb-190": lambda rng: (voice_filter() ** 2, rng.choice([-190, 190])),
+    "ssb-290": lambda rng: (voice_filter() ** 2, rng.choice([-290, 290])),
     "ssb-narrow": lambda rng: (voice_filter(500, 2300) * voice_filter(), 50),
     "fm-pre": lambda rng: (voice_filter(300, 3000, 4) ** 2 * emphasis(1), 0),
     "fm-de": lambda rng: (voice_filter(300, 3000, 4) ** 2 * emphasis(-1), 0),
@@ -72,11 +72,11 @@ def arrivals(sending: Transmission, path: str, snrs_db: list[float], bursts: int
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--paths", nargs="+", choices=PATHS, default=list(PATHS))
-    parser.add_argument("--symbol-rates", nargs="+", type=float, default=[600, 1200, 1700])
+    parser.add_argument("--symbol-rates", nargs="+", type=float, default=[300, 600, 1200, 1700])
     parser.add_argument("--modes", nargs="+", default=["robust"])
-    parser.add_argument("--snrs", nargs="+", type=float, default=[-7, -4, -1, 10], help="in dB")
+    parser.add_argument("--snrs", nargs="+", type=float, default=[-7, 0, 20], help="in dB")
     parser.add_argument("--center", type=float, default=1500)
-    parser.add_argument("--max-offset", type=float, default=200)
+    parser.add_argument("--max-offset", type=float, default=300)
     parser.add_argument("--bursts", type=int, default=20)
     options = parser.parse_args()
     print(f"of {options.bursts} packets, at an SNR in {NOISE_HZ} Hz of")

@@ -52,7 +52,7 @@ parameters:
   label: Max Offset (Hz)
   category: Signal
   dtype: real
-  default: '200'
+  default: '300'
   hide: part
 - id: lsb
   label: Lower Sideband

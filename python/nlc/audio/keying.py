@@ -12,8 +12,8 @@ PTT_VALUES = {"rigctld": guard.PTT_ON, "rigctld-data": guard.PTT_ON_DATA}
 GUARD_EXIT_SECONDS = 1.0
 
 
-class Vox:
-    """The radio keys itself on hearing the lead-in. A loudspeaker needs no more either."""
+class Keying:
+    """This one does nothing: a VOX keys the radio on hearing the lead-in."""
 
     # What keying and unkeying add to a transmission.
     seconds = 0.0
@@ -28,7 +28,7 @@ class Vox:
         """Until the next `key`."""
 
 
-class RigctldKeying(Vox):
+class RigctldKeying(Keying):
     """Has a guard process do the keying, since this one could die or hang with the radio keyed."""
 
     # An allowance for two commands on a radio's serial line.
@@ -100,5 +100,5 @@ def parse_address(address: str) -> tuple[str, int]:
     raise ValueError(f"rigctld must be HOST:PORT, such as 127.0.0.1:4532, not {address!r}")
 
 
-def keying_for(ptt: str, rigctld: str) -> Vox:
-    return Vox() if ptt == "vox" else RigctldKeying(rigctld, PTT_VALUES[ptt])
+def keying_for(ptt: str, rigctld: str) -> Keying:
+    return Keying() if ptt == "vox" else RigctldKeying(rigctld, PTT_VALUES[ptt])

@@ -45,7 +45,7 @@ class audio_radio(gr.hier_block2):
         symbol_rate: float = 1200,
         mode: str = "robust",
         center: float = 1500,
-        max_freq_offset: float = 200,
+        max_freq_offset: float = 300,
         level: float = 0.5,
         lsb: bool = False,
         ptt: str = "vox",

@@ -12,7 +12,7 @@ from gnuradio import blocks, gr
 from ..nlc_python import burst_tx
 from ..radios.ports import DONE, IN, SYSTEM, Packet, RadioBlock, Tell
 from .card import Playout
-from .keying import Vox
+from .keying import Keying
 from .passband import SAMP_RATE, Passband
 from .wav import WavWriter
 
@@ -111,7 +111,7 @@ class CardTransmitter(TimedTransmitter):
         self,
         transmission: Transmission,
         playout: Playout,
-        keying: Vox,
+        keying: Keying,
         longest: float,
         tell: Tell | None,
     ) -> None:

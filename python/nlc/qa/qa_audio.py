@@ -94,7 +94,7 @@ def test_the_lead_in_leaves_the_burst_clean(tmp_path, audio):
     "response, mistuning",
     [
         (voice_filter() ** 2, 50),
-        (voice_filter() ** 2, -190),
+        (voice_filter() ** 2, -290),
         (voice_filter() * emphasis(1), 0),
         (voice_filter() * emphasis(-1), 0),
         (room(np.random.default_rng(1), direct_db=0), 0),

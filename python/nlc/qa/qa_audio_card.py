@@ -149,6 +149,18 @@ def test_the_card_is_fed_between_bursts_and_its_latency_is_within_the_turnaround
     assert playout.latency + 0.1 < a.radio.turnaround < 0.5
 
 
+def test_it_sends_again_after_an_unlock_and_after_a_new_start(cards, wait_until):
+    with running(cards.b, listen=True) as b, running(cards.a) as a:
+        a.flowgraph.lock()
+        a.flowgraph.unlock()
+        a.send(b"one")
+        wait_until(lambda: b.out.num_messages() == 1, 60)
+        halt(a.flowgraph)
+        a.flowgraph.start()
+        a.send(b"two")
+        wait_until(lambda: b.out.num_messages() == 2, 60)
+
+
 def test_an_input_that_clips_or_stops_is_reported(cards, wait_until, monkeypatch):
     class Loud:
         periods = 50

@@ -70,11 +70,16 @@ class Card:
 
 
 class Cards:
-    """Two cards, `a` and `b`, that run in real time. Each hears the other through its `paths`."""
+    """Two cards, `a` and `b`, that run in real time. Each hears the other through its `paths`.
+
+    A card hears nothing while it has sounded in the last `deaf_periods`, as behind a VOX. Without
+    those, it hears `echo` of itself, as a laptop does.
+    """
 
     def __init__(self, folder, monkeypatch):
         self.a, self.b = Card(folder, "a"), Card(folder, "b")
         self.paths = {}
+        self.deaf_periods = self.echo = 0
         configuration = folder / "asound.conf"
         configuration.write_text("".join(DEVICES.format(name=n, folder=folder) for n in "ab"))
         monkeypatch.setenv("ALSA_CONFIG_PATH", str(configuration))
@@ -86,10 +91,13 @@ class Cards:
     def run(self):
         due = time.monotonic()
         while not self.closing.wait(max(due - time.monotonic(), 0)):
+            sounds = {card: card.play() for card in (self.a, self.b)}
             for sender, listener in (self.a, self.b), (self.b, self.a):
-                audio = sender.play()
                 path = self.paths.get(sender)
-                listener.hear(path.carry(audio) if path else audio)
+                audio = path.carry(sounds[sender]) if path else sounds[sender]
+                if self.deaf_periods and np.any(listener.played[-self.deaf_periods :]):
+                    audio = np.zeros(len(audio))
+                listener.hear(audio + self.echo * np.resize(sounds[listener], len(audio)))
             due = max(due, time.monotonic() - 0.05) + PERIOD / RATE
 
     def close(self):
