@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from ..radios.ports import Tell
 from .passband import SAMP_RATE
+from .stream_block import StreamBlock
 from .wav import WavWriter
 
 PERIOD_SECONDS = 0.01
@@ -54,32 +55,34 @@ def open_output(device: str, buffer: float) -> gr.basic_block:
         os.environ.update(earlier)
 
 
-class Playout(gr.sync_block):
+class Playout(StreamBlock):
     """Feeds `sink` without a break: silence, or the audio that is given to `play`."""
 
     def __init__(self, sink: gr.basic_block, held: float) -> None:
-        super().__init__("audio_playout", None, [np.float32])
+        super().__init__("audio_playout", [], [np.float32])
         self.set_max_output_buffer(0, QUEUED_SAMPLES)
         self.sink, self.held = sink, held
         # From `play` until the audio's first sample leaves the card.
         self.latency = held + QUEUED_SAMPLES / SAMP_RATE
         self.changed = threading.Condition()
-        self.running = False
         self.pending = np.zeros(0, np.float32)
         # Once the sink has taken this many samples, the last audio has left the card.
         self.played_at: float = 0
         self.taken = 0
 
-    def start(self) -> bool:
-        with self.changed:
-            self.running = True
-        return True
+    @property
+    def running(self) -> bool:
+        return not (self.stopped.is_set() or self.must_end)
 
     def stop(self) -> bool:
         with self.changed:
-            self.running = False
             self.changed.notify_all()
-        return True
+            return super().stop()
+
+    def end(self) -> None:
+        with self.changed:
+            self.changed.notify_all()
+            super().end()
 
     def check_running(self) -> None:
         if not self.running:
@@ -98,8 +101,7 @@ class Playout(gr.sync_block):
     def has_played(self) -> bool:
         return self.taken >= self.played_at
 
-    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        output = outputs[0]
+    def process(self, output: np.ndarray) -> int:
         with self.changed:
             count = min(len(output), len(self.pending))
             output[:count], output[count:] = self.pending[:count], 0
@@ -113,11 +115,11 @@ class Playout(gr.sync_block):
         return len(output)
 
 
-class Monitor(gr.sync_block):
+class Monitor(StreamBlock):
     """Warns of an input that is too loud or has stopped, and records it if given a file."""
 
     def __init__(self, recording: WavWriter | None, tell: Tell) -> None:
-        super().__init__("audio_monitor", [np.float32], None)
+        super().__init__("audio_monitor", [np.float32], [])
         # Fewer calls cost less.
         self.set_output_multiple(SAMP_RATE // 20)
         self.recording, self.tell = recording, tell
@@ -127,15 +129,14 @@ class Monitor(gr.sync_block):
 
     def start(self) -> bool:
         self.heard_at = time.monotonic()
-        return True
+        return super().start()
 
     def check_hearing(self) -> None:
         if time.monotonic() - self.heard_at > DEAF_SECONDS:
             self.heard_at = math.inf
             self.tell("the sound input has stopped: is the card still plugged in?")
 
-    def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
-        audio = inputs[0]
+    def process(self, audio: np.ndarray) -> int:
         self.heard_at = time.monotonic()
         is_clipped = np.mean(np.abs(audio) >= CLIPPING_LEVEL) >= CLIPPED_SHARE
         if is_clipped and time.monotonic() - self.warned_at > WARNING_INTERVAL_SECONDS:

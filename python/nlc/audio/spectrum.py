@@ -5,7 +5,8 @@ import time
 
 import numpy as np
 import pmt
-from gnuradio import gr
+
+from .stream_block import StreamBlock
 
 SPECTRUM = pmt.intern("spectrum")
 # The usual size of a frequency sink's FFT.
@@ -14,17 +15,17 @@ SPECTRUM_SAMPLES = 1024
 MIN_INTERVAL_SECONDS = 0.1
 
 
-class SpectrumFeed(gr.sync_block):
+class SpectrumFeed(StreamBlock):
     def __init__(self) -> None:
-        super().__init__("spectrum_feed", [np.complex64], None)
+        super().__init__("spectrum_feed", [np.complex64], [])
         self.set_output_multiple(SPECTRUM_SAMPLES)
         self.message_port_register_out(SPECTRUM)
         self.published_at = -math.inf
 
-    def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
+    def process(self, tuned: np.ndarray) -> int:
         is_wanted = not pmt.is_null(self.message_subscribers(SPECTRUM))
         if is_wanted and time.monotonic() - self.published_at >= MIN_INTERVAL_SECONDS:
             self.published_at = time.monotonic()
-            samples = pmt.init_c32vector(SPECTRUM_SAMPLES, inputs[0][-SPECTRUM_SAMPLES:].tolist())
+            samples = pmt.init_c32vector(SPECTRUM_SAMPLES, tuned[-SPECTRUM_SAMPLES:].tolist())
             self.message_port_pub(SPECTRUM, pmt.cons(pmt.PMT_NIL, samples))
-        return len(inputs[0])
+        return len(tuned)

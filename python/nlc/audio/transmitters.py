@@ -14,11 +14,14 @@ from ..radios.ports import DONE, IN, SYSTEM, Packet, RadioBlock, Tell
 from .card import Playout
 from .keying import Keying
 from .passband import SAMP_RATE, Passband
+from .stream_block import StreamBlock
 from .wav import WavWriter
 
 POLL_SECONDS = 0.1
 # A card that is this late with a transmission has stuck.
 STUCK_SECONDS = 5.0
+# A stream block ends with its next samples, which a stuck card never brings.
+ENDING_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class Transmitter(RadioBlock):
         super().__init__("audio_transmitter", (), listen, tell)
         self.ending = threading.Event()
         # The radio's other Python blocks. They must not be collected, and this block never is.
-        self.companions: list[gr.basic_block] = []
+        self.companions: list[StreamBlock] = []
         # Called between transmissions, for a block whose own thread may have ended.
         self.watch: Callable[[], None] = lambda: None
 
@@ -68,6 +71,15 @@ class Transmitter(RadioBlock):
 
     def end(self) -> None:
         self.ending.set()
+
+    def end_without_stop(self, timeout: float) -> None:
+        """A transmission is cut short, so that the radio is unkeyed at once."""
+        self.stopping.set()
+        for block in self.companions:
+            block.end()
+        super().end_without_stop(timeout)
+        for block in self.companions:
+            block.stopped.wait(ENDING_SECONDS)
 
     def run(self) -> None:
         while not (self.stopping.is_set() or self.ending.is_set()):
@@ -117,6 +129,7 @@ class CardTransmitter(TimedTransmitter):
     ) -> None:
         super().__init__(transmission, playout.latency + keying.seconds, longest, tell)
         self.playout, self.keying = playout, keying
+        self.companions.append(playout)
 
     def run(self) -> None:
         try:

@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import IO
 
 import numpy as np
-from gnuradio import gr
 
 from ..radios.ports import Tell
 from ..recordings import wav as riff
 from ..recordings.samples import SampleType
 from .passband import SAMP_RATE
+from .stream_block import WORK_DONE, StreamBlock
 
-WORK_DONE = -1
 PIECE_FRAMES = 1 << 15
 # No recorder is faster, and the receiver's filter grows with the rate.
 MAX_SAMP_RATE = 768_000
@@ -85,13 +84,13 @@ class WavReader:
         return np.where(np.abs(numbers) <= LARGEST_SAMPLE, numbers, 0)
 
 
-class WavSource(gr.sync_block):
+class WavSource(StreamBlock):
     """Gives a file's audio once, as fast as it is taken, and then `silence` seconds of zeros."""
 
     def __init__(
         self, reader: WavReader, silence: float, tell: Tell, on_end: Callable[[], None]
     ) -> None:
-        super().__init__("wav_source", None, [np.float32])
+        super().__init__("wav_source", [], [np.float32])
         self.pieces = self.read(reader, silence, tell)
         self.pending = np.zeros(0, np.float32)
         self.on_end = on_end
@@ -105,14 +104,14 @@ class WavSource(gr.sync_block):
             tell(f"cannot read all of {reader.path}: {error}")
         yield np.zeros(round(silence * reader.samp_rate), np.float32)
 
-    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+    def process(self, output: np.ndarray) -> int:
         if len(self.pending) == 0:
             self.pending = next(self.pieces, self.pending)
         if len(self.pending) == 0:
             self.on_end()
             return WORK_DONE
-        count = min(len(outputs[0]), len(self.pending))
-        outputs[0][:count] = self.pending[:count]
+        count = min(len(output), len(self.pending))
+        output[:count] = self.pending[:count]
         self.pending = self.pending[count:]
         return count
 

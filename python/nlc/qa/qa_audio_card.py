@@ -257,6 +257,8 @@ def test_the_radio_is_unkeyed_however_the_program_ends(cards, rig, wait_until, e
                 os.killpg(sender.pid, getattr(signal, ending))
             # Sooner than the packet's end, or the watchdog.
             wait_until(lambda: not rig.is_keyed(), 20)
+            status = 1 if ending == "exception" else -getattr(signal, ending)
+            assert sender.wait(60) == status
         finally:
             sender.kill()
 
