@@ -7,9 +7,12 @@
 namespace nlc::link {
 namespace {
 
-/// A slot is the time in which two stations can both begin without noticing each other.
-/// With 4 or 8, bench_station_sharing gives much the same; with 16 a tenth less.
-constexpr double contention_slots = 6;
+/// A slot is the time in which two stations can both begin without noticing each other. The
+/// random wait has more of them the more stations have been heard lately.
+constexpr double least_slots = 2;
+constexpr double slots_per_neighbour = 1.5;
+constexpr std::size_t max_neighbours = 16;
+constexpr Seconds neighbour_time = 120;
 
 /// After this long on the air, a station lets others have a turn.
 constexpr Seconds longest_turn = 10;
@@ -21,7 +24,8 @@ constexpr std::size_t longest_foreign_packet = 4096;
 } // namespace
 
 Channel::Channel(const Settings& settings, const Timing& timing)
-    : settings_(settings), timing_(timing), duty_cycle_(settings), random_(settings.seed)
+    : settings_(settings), timing_(timing), duty_cycle_(settings), random_(settings.seed),
+      neighbours_(max_neighbours)
 {
 }
 
@@ -37,16 +41,17 @@ void Channel::set_busy(bool busy, Seconds now)
     }
 }
 
-void Channel::note_heard(Seconds now)
+void Channel::note_heard(const std::string& sender, Seconds now)
 {
+    neighbours_.use(sender, now) = now;
     // Nothing else corrects our guess at the queue of a modem that we know nothing about.
     if (!takes_turns_)
         sent_at_ = std::min(sent_at_, now);
 }
 
-void Channel::note_reply(Seconds now)
+void Channel::note_reply(const std::string& sender, Seconds now)
 {
-    note_heard(now);
+    note_heard(sender, now);
     reply_heard_at_ = now;
     // Nobody answers a reply, but its sender needs time to listen again.
     clear_at_ = now + timing_.turnaround();
@@ -125,7 +130,17 @@ void Channel::contend_from(Seconds clear_at)
 {
     // The greater of several draws would crowd the last slots, so each replaces the one before.
     clear_at_ = std::max(clear_at_, clear_at);
-    random_wait_ = random_wait(contention_slots * timing_.to_be_noticed());
+    random_wait_ = random_wait(slots_at(clear_at) * timing_.to_be_noticed());
+}
+
+double Channel::slots_at(Seconds time) const
+{
+    const auto is_recent = [time](const auto& heard) {
+        return time - heard.second < neighbour_time;
+    };
+    const auto& heard = neighbours_.entries();
+    return std::max(least_slots,
+                    slots_per_neighbour * std::count_if(heard.begin(), heard.end(), is_recent));
 }
 
 } // namespace nlc::link

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "link/duty_cycle.h"
+#include "link/recent.h"
 
 #include <random>
 
@@ -16,9 +17,9 @@ public:
     void set_busy(bool busy, Seconds now);
 
     /// Any packet of another station's was heard.
-    void note_heard(Seconds now);
+    void note_heard(const std::string& sender, Seconds now);
     /// It was a reply, to us or to another.
-    void note_reply(Seconds now);
+    void note_reply(const std::string& sender, Seconds now);
     /// A packet asked `peer` for a reply, which we might not hear.
     void leave_room_for(const std::string& peer, Seconds now);
     /// Our last packet was answered, so it has left the air.
@@ -43,11 +44,14 @@ public:
 private:
     Transmission send(Bytes packet, Seconds now);
     void contend_from(Seconds clear_at);
+    double slots_at(Seconds time) const;
 
     const Settings& settings_;
     const Timing& timing_;
     DutyCycle duty_cycle_;
     std::mt19937 random_;
+    /// When each was last heard.
+    Recent<std::string, Seconds> neighbours_;
     bool takes_turns_ = false;
     Seconds busy_until_ = -never;
     Seconds sent_at_ = -never;

@@ -74,7 +74,7 @@ struct Station::Parts {
         const bool is_for_us = data.to.empty() || data.to == settings.callsign;
         if (!settings.listen && data.from == settings.callsign)
             return;
-        channel.note_heard(heard.now);
+        channel.note_heard(data.from, heard.now);
         if (is_for_us || settings.listen)
             receiver.take(data, heard, events);
         else
@@ -85,7 +85,7 @@ struct Station::Parts {
     {
         if (reply.from == settings.callsign)
             return;
-        channel.note_reply(heard.now);
+        channel.note_reply(reply.from, heard.now);
         sender.take(reply, heard.now, events);
     }
 

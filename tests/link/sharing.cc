@@ -83,6 +83,27 @@ BOOST_FIXTURE_TEST_CASE(a_station_that_takes_turns_never_gets_ahead_of_its_modem
     BOOST_TEST(log[bob].texts.size() == 300u);
 }
 
+BOOST_AUTO_TEST_CASE(the_random_wait_grows_with_the_stations_heard)
+{
+    const auto mean_wait = [](int neighbours) {
+        constexpr int rounds = 50;
+        Trio trio;
+        Seconds waited = 0;
+        for (int round = 0; round < rounds; ++round) {
+            trio.set_busy(ann, true);
+            trio.send(ann, "Now?");
+            for (int other = 0; other < neighbours; ++other)
+                trio.hear(ann, pack(Reply{std::to_string(other), 0, Refused{}}));
+            trio.set_busy(ann, false);
+            const Seconds cleared_at = trio.now();
+            trio.run();
+            waited += trio.log[ann].sent.back().at - cleared_at;
+        }
+        return waited / rounds;
+    };
+    BOOST_TEST(mean_wait(10) > 3 * mean_wait(1));
+}
+
 BOOST_AUTO_TEST_CASE(the_duty_cycle_holds_for_messages_parts_repeats_and_replies)
 {
     for (const bool takes_turns : {false, true}) {

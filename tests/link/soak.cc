@@ -43,6 +43,8 @@ public:
     {
         std::size_t settled_heap = 0;
         for (std::size_t id = 0; id < messages_.size(); ++id) {
+            // Two take turns, and the rest leave that to their modems.
+            (*this)[id % 2].take_turns();
             run_for(uniform(3));
             send_message(id);
             if (id % 100 == 57)
