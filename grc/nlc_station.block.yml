@@ -16,27 +16,32 @@ parameters:
   label: Model
   dtype: string
   default: world
+- id: radio
+  label: Radio ID
+  dtype: name
+  default: ''
+  hide: ${ 'none' if radio else 'part' }
 - id: symbol_rate
   label: Symbol Rate
   dtype: real
   default: '9600'
-  hide: ${ 'all' if bit_rate else 'none' }
+  hide: ${ 'all' if radio or bit_rate else 'none' }
 - id: mode
   label: Mode
   dtype: string
   default: robust
   options: [steady, robust, fast]
-  hide: ${ 'all' if bit_rate else 'none' }
+  hide: ${ 'all' if radio or bit_rate else 'none' }
 - id: bit_rate
   label: Bit Rate
   dtype: real
   default: '0'
-  hide: ${ 'none' if bit_rate else 'part' }
+  hide: ${ 'all' if radio else 'none' if bit_rate else 'part' }
 - id: turnaround
   label: Turnaround (s)
   dtype: real
   default: '0.05'
-  hide: part
+  hide: ${ 'part' if turnaround == 0.05 else 'none' }
 - id: listen
   label: Only Listen
   dtype: bool
@@ -151,7 +156,13 @@ asserts:
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.station(callsign=${callsign}, to=${to}, model=${model}, symbol_rate=${symbol_rate}, mode=${mode}, bit_rate=${bit_rate}, turnaround=${turnaround}, listen=${listen}, mtu=${mtu}, retries=${retries}, ack_timeout=${ack_timeout}, duty_cycle=${duty_cycle}, duty_window=${duty_window}, seal=${seal}, max_text=${max_text}, max_backlog=${max_backlog}, more_models=${more_models}, memory=${memory}, old_chat=${old_chat})
+  make: |-
+    <%
+        # A KISS modem has a bit rate, and the other radios a symbol rate and a mode.
+        def of_radio(name, own):
+            return "getattr(self.%s, '%s', %s)" % (radio, name, own) if radio else own
+    %>\
+    nlc.station(callsign=${callsign}, to=${to}, model=${model}, symbol_rate=${of_radio('symbol_rate', symbol_rate)}, mode=${of_radio('mode', mode)}, bit_rate=${of_radio('bit_rate', bit_rate)}, turnaround=${'max(self.%s.turnaround, %s)' % (radio, turnaround) if radio else turnaround}, listen=${listen}, mtu=${mtu}, retries=${retries}, ack_timeout=${ack_timeout}, duty_cycle=${duty_cycle}, duty_window=${duty_window}, seal=${seal}, max_text=${max_text}, max_backlog=${max_backlog}, more_models=${more_models}, memory=${memory}, old_chat=${old_chat})
   callbacks:
   - set_to(${to})
 
@@ -162,6 +173,7 @@ documentation: |-
 
   Call Sign: up to 16 letters, digits, / and -. Without one it only listens.
   To: the station that text is for, unless its metadata has `to`. Empty for a broadcast, which is not confirmed.
+  Radio ID: the ID of an NLC radio or KISS Modem block, which then gives the rates and the mode, and the turnaround if its own is longer.
   Symbol Rate, Mode: as at the modem. They tell it how long a packet takes.
   Bit Rate: in their place, for a modem that is not ours, such as 1200 for packet radio.
   Turnaround: what the slowest radio on the channel adds to a transmission.

@@ -6,7 +6,8 @@ import sys
 
 import pytest
 import yaml
-from gnuradio import nlc
+from gnuradio import gr, nlc
+from gnuradio.grc.core.platform import Platform
 
 PRESS_ENTER = """
 from PyQt5 import Qt, QtTest
@@ -67,6 +68,19 @@ def test_each_block_definition_is_documented_and_passes_every_parameter(root):
         # `tell` takes a function, so it is for programs only.
         wanted = [keyword for keyword in keywords_of(block) if keyword != "tell"]
         assert passed == wanted and len(definition["documentation"]) > 50
+
+
+def test_companion_can_write_the_code_of_every_block(root):
+    """Its templates keep some words, such as `buffer`, that no parameter may have as its id."""
+    companion = Platform(version=gr.version(), prefs=gr.prefs())
+    companion.build_library()
+    for path in (root / "grc").glob("*.block.yml"):
+        flowgraph = companion.make_flow_graph()
+        kind = path.name.removesuffix(".block.yml")
+        block = flowgraph.new_block(kind)
+        block.params["id"].set_value("block_0")
+        flowgraph.rewrite()
+        assert f"nlc.{kind.removeprefix('nlc_')}(" in block.templates.render("make")
 
 
 def test_the_type_stubs_match_the_bindings(root):

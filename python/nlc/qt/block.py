@@ -57,6 +57,10 @@ class chat_widget(gr.basic_block):
         return self._panel
 
     def _send(self, draft: Draft) -> None:
+        if pmt.is_null(self.message_subscribers(SEND_PORT)):
+            cause = "the flowgraph has not started, or `send` is not connected"
+            self._conversation.add(Entry(State.FAILED, draft.text, to=draft.to, cause=cause))
+            return
         message_id = next(_message_ids)
         self._conversation.add(Entry(State.WAITING, draft.text, to=draft.to, message_id=message_id))
         self.message_port_pub(SEND_PORT, messages.to_send(draft.text, draft.to, message_id))

@@ -36,7 +36,7 @@ class Entry:
     tries: int | None = None
     cause: str = ""
     repeats: int = 1
-    time: float = field(default_factory=time.time)
+    when: float = field(default_factory=time.time)
     # Rises through the conversation, and stays when the entry is revised.
     serial: int = 0
 
@@ -82,7 +82,7 @@ class Conversation:
         with self._lock:
             for index, entry in enumerate(self._entries):
                 if entry.is_advanced_by(news):
-                    self._revise(index, replace(news, time=entry.time, serial=entry.serial))
+                    self._revise(index, replace(news, when=entry.when, serial=entry.serial))
                     return
             self.add(news)
 

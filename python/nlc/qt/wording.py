@@ -49,7 +49,7 @@ def as_name(name: str) -> str:
 
 
 def heading(entry: Entry) -> str:
-    clock = time.strftime("%H:%M:%S", time.localtime(entry.time))
+    clock = time.strftime("%H:%M:%S", time.localtime(entry.when))
     return "   ".join(filter(None, [clock, parties(entry), outcome(entry)]))
 
 
