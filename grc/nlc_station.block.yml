@@ -162,7 +162,7 @@ templates:
         def of_radio(name, own):
             return "getattr(self.%s, '%s', %s)" % (radio, name, own) if radio else own
     %>\
-    nlc.station(callsign=${callsign}, to=${to}, model=${model}, symbol_rate=${of_radio('symbol_rate', symbol_rate)}, mode=${of_radio('mode', mode)}, bit_rate=${of_radio('bit_rate', bit_rate)}, turnaround=${'max(self.%s.turnaround, %s)' % (radio, turnaround) if radio else turnaround}, listen=${listen}, mtu=${mtu}, retries=${retries}, ack_timeout=${ack_timeout}, duty_cycle=${duty_cycle}, duty_window=${duty_window}, seal=${seal}, max_text=${max_text}, max_backlog=${max_backlog}, more_models=${more_models}, memory=${memory}, old_chat=${old_chat})
+    nlc.station(callsign=${callsign}, model=${model}, mtu=${mtu}, retries=${retries}, ack_timeout=${ack_timeout}, symbol_rate=${of_radio('symbol_rate', symbol_rate)}, mode=${of_radio('mode', mode)}, turnaround=${'max(self.%s.turnaround, %s)' % (radio, turnaround) if radio else turnaround}, bit_rate=${of_radio('bit_rate', bit_rate)}, duty_cycle=${duty_cycle}, duty_window=${duty_window}, to=${to}, listen=${listen}, seal=${seal}, max_text=${max_text}, max_backlog=${max_backlog}, more_models=${more_models}, memory=${memory}, old_chat=${old_chat})
   callbacks:
   - set_to(${to})
 
