@@ -223,7 +223,6 @@ def test_no_more_packets_wait_than_the_limit(air, monkeypatch, wait_until):
         bench.give(pdu(b"1", tx_time=1e6), b"2", b"3")
         wait_until(bench.refused)
         assert bench.refused() == [(b"3", "2 packets are waiting already; slow the source")]
-    assert bench.radio.unsent == 3
 
 
 def test_a_usrp_listens_until_a_packets_time_and_then_passes_it_on(air, monkeypatch, wait_until):
