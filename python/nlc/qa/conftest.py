@@ -29,8 +29,9 @@ def pytest_configure(config):
         if name.startswith(USER_SETTINGS) or name.lower().endswith("_proxy"):
             del os.environ[name]
     os.environ["HOME"] = home.name
-    # The launcher has put the build's blocks first.
-    os.environ["GRC_BLOCKS_PATH"] = os.environ.get("GRC_BLOCKS_PATH", "").split(":")[0]
+    # The launcher has put the user's folders after the build's.
+    folders = os.environ.get("GRC_BLOCKS_PATH", "")
+    os.environ["GRC_BLOCKS_PATH"] = re.sub(r"(/stage/[^:]*):.*", r"\1", folders)
     # The first flowgraph in a new home makes GNU Radio 3.10.12 talk on standard output.
     subprocess.run([sys.executable, "-c", FIRST_FLOWGRAPH], capture_output=True, check=True)
     config.addinivalue_line("markers", "needs(*names): skip without these programs or paths")
