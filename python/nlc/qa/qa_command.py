@@ -62,7 +62,8 @@ def test_exit_codes_tell_usage_from_failure(command):
 
 def test_every_command_has_an_example_and_is_in_the_manual_page(command, root):
     overview = command("--help").stdout.decode()
-    names = re.findall(r"^  (\w+)  ", overview.split("Subcommands:")[1], re.MULTILINE)
+    listed = re.split("(?i)subcommands:", overview)[1]
+    names = re.findall(r"^  (\w+)  ", listed, re.MULTILINE)
     manual = (root / "apps/man/nlc.1").read_text().replace("\\-", "-")
     assert len(names) == 11
     for name in names:
