@@ -45,6 +45,8 @@ if(ENABLE_GNURADIO)
                          --confcutdir ${PROJECT_SOURCE_DIR}/python/nlc/qa ${file})
         set_tests_properties(${name} PROPERTIES TIMEOUT 500)
     endforeach()
+    # The slowest start first, or one of them would be left to run alone.
+    set_tests_properties(world english core qa_training PROPERTIES COST 100)
 endif()
 
 # Every test runs as for a user whose own models would fail it, which shows that it hides them.

@@ -80,6 +80,9 @@ def make_station(options: argparse.Namespace, radio: RadioBlock) -> nlc.station:
     if options.radio == "usrp":
         # The other station may have a HackRF, which would still be deaf to a quicker reply.
         settings["turnaround"] = max(radio.turnaround, nlc.hackrf_radio.turnaround)
+    if options.replay:
+        # A recording holds up nobody, and version 1.0 had no lower limit.
+        settings["max_text"] = nlc.MAX_MESSAGE_BYTES
     settings |= given(options, STATION)
     listen = radio.listen or bool(options.replay)
     return nlc.station(options.callsign, listen=listen, old_chat=True, **settings)

@@ -20,12 +20,12 @@ FrameReader::NotNow::NotNow()
 FrameReader::FrameReader(const Settings& settings)
     : short_text_(settings.models, {}, std::min(settings.max_text, short_text_bytes)),
       one_packet_(settings.models, {}, std::min(settings.max_text, max_packet_text)),
-      many_packets_(settings.models, {}, settings.max_text),
+      long_text_(settings.models, {}, settings.max_text),
       has_long_texts_(settings.max_text > short_text_bytes)
 {
 }
 
-Decoded FrameReader::read(ByteView frame, std::size_t packets, Seconds now, const Stop& stop)
+Decoded FrameReader::read(ByteView frame, bool may_be_long, Seconds now, const Stop& stop)
 {
     try {
         return short_text_.decode(frame, stop);
@@ -36,7 +36,7 @@ Decoded FrameReader::read(ByteView frame, std::size_t packets, Seconds now, cons
     if (now < wary_until_)
         throw NotNow();
     try {
-        return (packets == 1 ? one_packet_ : many_packets_).decode(frame, stop);
+        return (may_be_long ? long_text_ : one_packet_).decode(frame, stop);
     } catch (const DecodeError&) {
         wary_until_ = now + wary_time;
         throw;

@@ -22,11 +22,11 @@ public:
         NotNow();
     };
 
-    /// `packets` is how many it came in. Throws DecodeError.
-    Decoded read(ByteView frame, std::size_t packets, Seconds now, const Stop& stop);
+    /// With `may_be_long` the limit is `max_text`, and else that of one packet. Throws DecodeError.
+    Decoded read(ByteView frame, bool may_be_long, Seconds now, const Stop& stop);
 
 private:
-    Decoder short_text_, one_packet_, many_packets_;
+    Decoder short_text_, one_packet_, long_text_;
     bool has_long_texts_;
     Seconds wary_until_ = -std::numeric_limits<Seconds>::infinity();
 };

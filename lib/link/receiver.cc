@@ -59,7 +59,7 @@ void Receiver::show(const Data& data, ByteView frame, std::size_t packet_bytes, 
 {
     Answer answer = Delivered{heard.signal};
     try {
-        Decoded decoded = frames_.read(frame, data.parts, heard.now, heard.stop);
+        Decoded decoded = frames_.read(frame, data.parts > 1, heard.now, heard.stop);
         events.emplace_back(Received{data.from, data.to, std::move(decoded.text), decoded.model,
                                      frame.size(), data.parts, packet_bytes});
     } catch (const FrameReader::NotNow& error) {
@@ -76,7 +76,8 @@ void Receiver::show(const Data& data, ByteView frame, std::size_t packet_bytes, 
 void Receiver::take_frame(ByteView frame, std::string_view from, const Heard& heard, Events& events)
 {
     try {
-        Decoded decoded = frames_.read(frame, 1, heard.now, heard.stop);
+        // The old chat had no parts, and put any text that fitted in one packet.
+        Decoded decoded = frames_.read(frame, settings_.old_chat, heard.now, heard.stop);
         events.emplace_back(Received{std::string(from), "", std::move(decoded.text), decoded.model,
                                      frame.size(), 1, heard.bytes_on_air});
     } catch (const DecodeError& error) {

@@ -216,6 +216,14 @@ def test_an_archive_is_replayed_past_a_recording_that_cannot_be(tmp_path, capsys
     assert shown.out.endswith(f"M0ABC> {TEXT}\n") and "both/a.sigmf-data" in shown.err
 
 
+def test_a_long_message_of_version_1_0_is_replayed_whole(tmp_path, capsys):
+    text = " ".join([TEXT] * 700)
+    packet = b"\x05M0ABC" + nlc.encode(text, "web15")
+    write_recording(tmp_path / "long", modulate([packet], 250e3))
+    assert main(["--replay", str(tmp_path / "long")]) == 0
+    assert capsys.readouterr().out.endswith(f"M0ABC> {text}\n")
+
+
 def test_foreign_packets_are_reported_and_the_next_is_shown(tmp_path, capsys):
     foreign = [b"\xff", b"\x0e\x1b[", b"\x05M0ABC\xf0abc"]
     write_recording(tmp_path / "mixed", modulate([*foreign, PACKET], 250e3))
