@@ -3,8 +3,10 @@
 import os
 import signal
 import socket
+import socketserver
 import subprocess
 import sys
+import threading
 import wave
 from contextlib import contextmanager, suppress
 
@@ -67,6 +69,31 @@ class DummyRig:
         self.process.kill()
         self.process.wait()
         self.connection.close()
+
+
+@contextmanager
+def refusing_rigctld(port):
+    """Since Hamlib 4.6, the dummy rig keys even with no PTT."""
+    connections = []
+
+    class Refuser(socketserver.StreamRequestHandler):
+        def handle(self):
+            connections.append(self.connection)
+            for line in self.rfile:
+                self.wfile.write(b"RPRT -1\n" if line.startswith(b"T") else b"0\n")
+
+    class Server(socketserver.ThreadingTCPServer):
+        allow_reuse_address = True
+
+    with Server(("127.0.0.1", port), Refuser) as server:
+        threading.Thread(target=server.serve_forever).start()
+        try:
+            yield
+        finally:
+            server.shutdown()
+            for connection in connections:
+                with suppress(OSError):
+                    connection.shutdown(socket.SHUT_RDWR)
 
 
 @pytest.fixture
@@ -229,11 +256,10 @@ def test_nothing_is_sent_while_keying_fails_and_then_it_works_again(cards, rig):
         rig.stop()
         a.send(b"no rigctld")
         a.finish()
-        rig.start("-P", "NONE")
-        a.send(b"no PTT")
-        a.finish()
+        with refusing_rigctld(rig.port):
+            a.send(b"no PTT")
+            a.finish()
         assert not cards.a.has_sounded()
-        rig.stop()
         rig.start()
         a.send(b"sent")
         a.finish()

@@ -217,7 +217,7 @@ def test_an_archive_is_replayed_past_a_recording_that_cannot_be(tmp_path, capsys
 
 
 def test_a_long_message_of_version_1_0_is_replayed_whole(tmp_path, capsys):
-    text = " ".join([TEXT] * 700)
+    text = " ".join(["information"] * 1500)
     packet = b"\x05M0ABC" + nlc.encode(text, "web15")
     write_recording(tmp_path / "long", modulate([packet], 250e3))
     assert main(["--replay", str(tmp_path / "long")]) == 0
