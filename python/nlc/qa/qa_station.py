@@ -127,7 +127,8 @@ def test_bad_messages_fail_with_their_cause_and_the_next_is_served(flowgraph, wa
     for message in pdu(b""), pdu(b"\x0e\x80"), pmt.PMT_T, pdu(nlc.encode(TEXT), **{"from": "K1D"}):
         ann.post("from_radio", message)
     ann.post("busy", pmt.intern("very"))
-    wait_until(lambda: ann.count("status") == 6 and ann.count("received") and ann.count("to_radio"))
+    expected = {"status": 6, "received": 1, "to_radio": 1, "error": 9}
+    wait_until(lambda: all(ann.count(port) >= count for port, count in expected.items()))
     halt(flowgraph)
     assert ann.states() == ["failed"] * 5 + ["sent"]
     causes = ["call sign", "`to` must be", "max_text", "not a PDU", "tx_time"]
