@@ -7,7 +7,6 @@ from contextlib import suppress
 
 from gnuradio import nlc
 from prompt_toolkit import PromptSession
-from prompt_toolkit.application import in_terminal
 from prompt_toolkit.buffer import Buffer
 
 from .terminal import Terminal
@@ -38,8 +37,10 @@ def edit_lines(
     async def show_arrivals() -> None:
         while not must_leave():
             if terminal.held:
-                async with in_terminal():
-                    terminal.write_held()
+                # in_terminal() would leave raw mode, and echo or swallow keys pressed meanwhile.
+                session.app.renderer.erase()
+                terminal.write_held()
+                session.app.invalidate()
             await asyncio.sleep(REDRAW_SECONDS)
         if not session.app.is_done:
             session.app.exit(exception=EOFError)

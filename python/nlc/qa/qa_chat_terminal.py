@@ -81,7 +81,9 @@ def test_arriving_text_leaves_a_half_typed_line_and_its_cursor_as_they_were(star
     ann.wait_for(lambda lines: lines[-2:] == rows)
 
     bob.type("Any news?")
-    ann.wait_for(lambda lines: lines[-3].endswith("] G4XYZ> Any news?") and lines[-2:] == rows)
+    ann.wait_for_text("] G4XYZ> Any news?")
+    ann.wait_for(lambda lines: lines[-2:] == rows)
+    assert ann.lines()[-3].endswith("] G4XYZ> Any news?")
     assert sum("Caf" in line for line in ann.lines()) == 1
 
     ann.type(f"not {CTRL_A}The \r")
