@@ -1,4 +1,5 @@
 import ast
+import inspect
 import os
 import re
 import subprocess
@@ -72,7 +73,11 @@ def test_each_block_definition_is_documented_and_passes_every_parameter(root):
 
 def test_companion_can_write_the_code_of_every_block(root):
     """Its templates keep some words, such as `buffer`, that no parameter may have as its id."""
-    companion = Platform(version=gr.version(), prefs=gr.prefs())
+    settings = {"version": gr.version(), "prefs": gr.prefs()}
+    # conda's GNU Radio wants this, and Debian's refuses it.
+    if "install_prefix" in inspect.signature(Platform.Config).parameters:
+        settings["install_prefix"] = gr.prefix()
+    companion = Platform(**settings)
     companion.build_library()
     for path in (root / "grc").glob("*.block.yml"):
         flowgraph = companion.make_flow_graph()
