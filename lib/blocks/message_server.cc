@@ -38,8 +38,7 @@ void message_server::on_notice()
 
 void message_server::serve_or_refuse(const pmt::pmt_t& message)
 {
-    const bool overloaded =
-        inbox_.holds_more_than(max_backlog()) || inbox_.holds_more_bytes_than(max_backlog_bytes_);
+    const bool overloaded = is_overloaded(inbox_);
     show_load(1);
     if (overloaded)
         return refuse_as_overload(message);

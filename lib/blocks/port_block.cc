@@ -95,6 +95,11 @@ pmt::pmt_t port_block::take()
     return message;
 }
 
+bool port_block::is_overloaded(Inbox& inbox) const
+{
+    return inbox.holds_more_than(max_backlog()) || inbox.holds_more_bytes_than(max_backlog_bytes_);
+}
+
 void port_block::refuse_message(const pmt::pmt_t& message, const std::string& cause)
 {
     refuse(*this, counted_, message, cause);

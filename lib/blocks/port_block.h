@@ -36,6 +36,9 @@ protected:
     pmt::pmt_t take();
     void show_load(std::size_t in_work) { held_ = inbox_.counted() + in_work; }
 
+    /// Whether more waits there than `max_backlog` allows.
+    bool is_overloaded(Inbox& inbox) const;
+
     void refuse_message(const pmt::pmt_t& message, const std::string& cause);
     void refuse_as_overload(const pmt::pmt_t& message) { refuse_message(message, overloaded_); }
 

@@ -165,8 +165,7 @@ private:
 
     void hear(const pmt::pmt_t& message)
     {
-        if (packets_.holds_more_than(max_backlog()) ||
-            packets_.holds_more_bytes_than(max_backlog_bytes_))
+        if (is_overloaded(packets_))
             return refuse_as_overload(message);
         try {
             const Pdu packet = unpack_pdu(message);
@@ -209,8 +208,7 @@ private:
     void require_room_for(std::size_t bytes)
     {
         if (unsettled_.size() >= max_backlog() || unsettled_bytes_ + bytes > max_backlog_bytes_ ||
-            inbox_.holds_more_than(max_backlog()) ||
-            inbox_.holds_more_bytes_than(max_backlog_bytes_))
+            is_overloaded(inbox_))
             throw ::nlc::InputError(overload_cause());
     }
 

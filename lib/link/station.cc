@@ -47,8 +47,6 @@ Settings checked(Settings settings)
     return settings;
 }
 
-bool is_packet(ByteView bytes) { return !bytes.empty() && bytes.front() == packet_mark; }
-
 /// The packet in a sound seal. Anything else is left as it is, for a decoder to judge.
 ByteView unsealed(ByteView bytes)
 {

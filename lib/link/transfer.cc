@@ -65,9 +65,7 @@ void Transfer::send(Seconds now, Events& events)
         events.emplace_back(std::move(transmission));
     } while (!to_send_.empty() && channel_.has_room_for_part(packets_[to_send_[0]].size(), now));
 
-    if (message_.to.empty())
-        progress_at_ = now;
-    else if (is_first)
+    if (is_first && !message_.to.empty())
         events.emplace_back(status(Status::State::sent));
     if (to_send_.empty())
         end_try(events);

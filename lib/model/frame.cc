@@ -172,7 +172,7 @@ Decoded Decoder::open_unsealed(ByteView frame, const Stop& stop) const
 {
     const std::size_t tag_size = options_.bare ? 0 : 1;
     const std::size_t check_size = options_.check ? check_bytes : 0;
-    if (!options_.bare && !frame.empty() && frame.front() == packet_mark)
+    if (!options_.bare && is_packet(frame))
         throw unknown_tag(packet_mark);
     require_frame(frame.size() >= tag_size + check_size,
                   frame.empty() ? "frame is empty" : "frame is too short to hold its check");
