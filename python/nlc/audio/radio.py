@@ -1,11 +1,11 @@
 """The block."""
 
-import os
 from pathlib import Path
 
 from gnuradio import gr
 
 from ..nlc_python import burst_rx, burst_tx
+from ..radios.live import FileName
 from ..radios.ports import Tell
 from . import card
 from .keying import PTT_VALUES, keying_for
@@ -13,8 +13,6 @@ from .passband import BASEBAND_RATE, SAMP_RATE, Passband
 from .spectrum import SpectrumFeed
 from .transmitters import CardTransmitter, FileTransmitter, Transmission, Transmitter
 from .wav import WavReader, WavSource, WavWriter
-
-FileName = str | os.PathLike[str]
 
 # burst_rx gives a payload within so many symbols of its burst's end.
 RECEIVER_DELAY_SYMBOLS = 48

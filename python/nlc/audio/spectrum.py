@@ -6,11 +6,9 @@ import time
 import numpy as np
 import pmt
 
+from ..radios.receiver import SPECTRUM, SPECTRUM_SAMPLES
 from .stream_block import StreamBlock
 
-SPECTRUM = pmt.intern("spectrum")
-# The usual size of a frequency sink's FFT.
-SPECTRUM_SAMPLES = 1024
 # A file is read much faster than a display could follow.
 MIN_INTERVAL_SECONDS = 0.1
 

@@ -14,6 +14,7 @@ import pytest
 import stand_in_radios
 import yaml
 from block_helpers import halt, pdu, received, run_to_end, text_file
+from chat_helpers import free_port_pair
 from gnuradio import blocks, gr, nlc
 from gnuradio.nlc.radios import inner, live, ports, sim
 from gnuradio.nlc.recordings import Undescribed
@@ -69,17 +70,6 @@ class Bench:
 
 def is_listening(air):
     return air.sources[-1].streaming
-
-
-def free_port_pair():
-    while True:
-        with socket.create_server((sim.HOST, 0)) as first:
-            port = first.getsockname()[1]
-            try:
-                socket.create_server((sim.HOST, port + 1)).close()
-                return port
-            except (OSError, OverflowError):
-                continue
 
 
 def write_recording(name, samples, rate=250e3):

@@ -7,6 +7,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+from ..pdus import make_pdu
 from . import messages
 from .conversation import Conversation, Entry, State
 from .messages import Message
@@ -63,7 +64,7 @@ class chat_widget(gr.basic_block):
             return
         message_id = next(_message_ids)
         self._conversation.add(Entry(State.WAITING, draft.text, to=draft.to, message_id=message_id))
-        self.message_port_pub(SEND_PORT, messages.to_send(draft.text, draft.to, message_id))
+        self.message_port_pub(SEND_PORT, make_pdu(draft.text, {"to": draft.to, "id": message_id}))
 
     def _on_received(self, message: Any) -> None:
         self._take("received", message, messages.read_received, self._conversation.add)

@@ -76,8 +76,3 @@ def read_status(message: Message) -> Entry:
 def read_error(message: Message) -> Entry:
     cause = message.word("error") or "no cause was given"
     return Entry(State.ERROR, cause.encode(), sender=message.word("from"))
-
-
-def to_send(text: bytes, to: str, message_id: int) -> Any:
-    metadata = pmt.to_pmt({"to": to, "id": message_id})
-    return pmt.cons(metadata, pmt.init_u8vector(len(text), list(text)))
