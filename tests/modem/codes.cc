@@ -84,6 +84,18 @@ BOOST_AUTO_TEST_CASE(every_length_survives_eleven_wrong_symbols)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_length_is_read_whatever_its_phase)
+{
+    for (const std::size_t size : {1, 25, 200, 4096})
+        for (int step = -6; step <= 6; ++step) {
+            const Sample turn = 2.f * phasor(step / 2.0);
+            const SoftBits sent = encode_length(size);
+            const Lengths lengths =
+                decode_length(scaled(sent, turn.real()), scaled(sent, turn.imag()), 0.4);
+            BOOST_REQUIRE_EQUAL(lengths.likeliest, size);
+        }
+}
+
 BOOST_AUTO_TEST_CASE(a_fade_over_a_quarter_of_the_body_is_corrected)
 {
     const Payload payload = counting_payload(40);

@@ -21,7 +21,7 @@ BOOST_DATA_TEST_CASE(two_copies_too_weak_alone_add_up, modes, mode)
 {
     SimulatedAir air(link_at(mode, 9600, threshold_db(mode) - 1.5));
     std::size_t delivered = 0, added_up = 0;
-    for (int i = 0; i < 50; ++i) {
+    for (int i = 0; i < 200; ++i) {
         const Payload payload = air.random_payload(25);
         for (int copy = 0; copy < 2; ++copy)
             air.play(air.burst(payload, air.uniform(-900, 900)));
@@ -35,8 +35,8 @@ BOOST_DATA_TEST_CASE(two_copies_too_weak_alone_add_up, modes, mode)
         delivered += copies > 0;
         air.received.clear();
     }
-    BOOST_TEST(delivered >= 42u);
-    BOOST_TEST(added_up >= 15u);
+    BOOST_TEST(delivered >= 180u);
+    BOOST_TEST(added_up >= 60u);
 }
 
 BOOST_DATA_TEST_CASE(a_failed_copy_of_what_has_since_arrived_does_not_yield_it_again, modes, mode)

@@ -67,6 +67,28 @@ std::vector<float> codeword_scores(const SoftBits& soft)
     return scores;
 }
 
+Lengths likeliest_of(std::vector<float> scores)
+{
+    static const std::vector<float> handicaps = [] {
+        std::vector<float> table(max_payload_bytes);
+        for (std::size_t i = 0; i < table.size(); ++i)
+            table[i] = length_handicap(i + 1);
+        return table;
+    }();
+    volk_32f_x2_subtract_32f(scores.data(), scores.data(), handicaps.data(), scores.size());
+
+    std::size_t best = scores[1] > scores[0], second = 1 - best;
+    for (std::size_t i = 2; i < scores.size(); ++i)
+        if (scores[i] > scores[second]) {
+            second = i;
+            if (scores[second] > scores[best])
+                std::swap(best, second);
+        }
+    if (scores[best] - scores[second] < max_runner_up_gap)
+        return {best + 1, second + 1};
+    return {best + 1, std::nullopt};
+}
+
 } // namespace
 
 Signs encode_length(std::size_t payload_bytes)
@@ -86,27 +108,20 @@ double length_handicap(std::size_t payload_bytes)
     return std::log(payload_bytes * std::max(1.0, payload_bytes / common_payload_bytes));
 }
 
-Lengths decode_length(const SoftBits& soft)
-{
-    static const std::vector<float> handicaps = [] {
-        std::vector<float> table(max_payload_bytes);
-        for (std::size_t i = 0; i < table.size(); ++i)
-            table[i] = length_handicap(i + 1);
-        return table;
-    }();
-    std::vector<float> scores = codeword_scores(soft);
-    volk_32f_x2_subtract_32f(scores.data(), scores.data(), handicaps.data(), scores.size());
+Lengths decode_length(const SoftBits& soft) { return likeliest_of(codeword_scores(soft)); }
 
-    std::size_t best = scores[1] > scores[0], second = 1 - best;
-    for (std::size_t i = 2; i < scores.size(); ++i)
-        if (scores[i] > scores[second]) {
-            second = i;
-            if (scores[second] > scores[best])
-                std::swap(best, second);
-        }
-    if (scores[best] - scores[second] < max_runner_up_gap)
-        return {best + 1, second + 1};
-    return {best + 1, std::nullopt};
+Lengths decode_length(const SoftBits& in_phase, const SoftBits& quadrature, float phase_variance)
+{
+    std::vector<float> scores = codeword_scores(in_phase);
+    const std::vector<float> across = codeword_scores(quadrature);
+    // What is known of the phase counts as one more bit that every codeword shares.
+    const float known = 1 / phase_variance;
+    for (std::size_t i = 0; i < scores.size(); ++i) {
+        const float along = scores[i] + known;
+        scores[i] = along * along + across[i] * across[i];
+    }
+    volk_32f_sqrt_32f(scores.data(), scores.data(), scores.size());
+    return likeliest_of(std::move(scores));
 }
 
 } // namespace nlc::modem

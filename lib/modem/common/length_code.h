@@ -21,5 +21,7 @@ struct Lengths {
 };
 
 Lengths decode_length(const SoftBits& soft);
+/// For bits that are all turned by one unknown angle, whose variance is in radians squared.
+Lengths decode_length(const SoftBits& in_phase, const SoftBits& quadrature, float phase_variance);
 
 } // namespace nlc::modem

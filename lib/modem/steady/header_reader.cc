@@ -15,8 +15,12 @@ constexpr double frequency_step = 1.0 / 1024;
 constexpr int frequency_steps = 6;
 // Symbols. Wide enough to straddle the detector's error, narrow enough for a parabola to fit.
 constexpr double delay_step = 0.35;
-// Half the log-likelihood ratio of a unit-power symbol, on the weakest burst that can be decoded.
-constexpr double weakest_burst_reliability = 1.4;
+// The log-likelihood ratio of a unit-power symbol, on the weakest burst that can be decoded.
+constexpr double weakest_burst_reliability = 2.2;
+// Radians squared. A weak preamble gives the frequency badly, and so the phase of the length.
+constexpr float length_phase_variance = 0.4;
+// The share of the length's turn that is an error of frequency, and not noise.
+constexpr double phase_trust = 0.8;
 // So that the count of damaged bursts means something.
 constexpr double clear_evidence = 33;
 // In nats: what a later step seldom adds. Most false headers stop before these steps.
@@ -52,32 +56,17 @@ Sample correlation(const Samples& symbols, const Signs& signs)
     return sum;
 }
 
-/// The header's soft signs at this frequency, in the phase that the preamble has there.
-Signs coherent_signs(const Samples& symbols, double frequency, const Signs& preamble, float scale)
+/// The frequency on the grid at which the preamble is strongest.
+double search_frequency(const Samples& symbols, const Signs& preamble)
 {
-    const Samples tuned = retuned(symbols, frequency);
-    const Sample turn = scale * phasor(-std::arg(correlation(tuned, preamble)));
-    Signs signs(tuned.size());
-    std::transform(tuned.begin(), tuned.end(), signs.begin(),
-                   [turn](Sample symbol) { return times(symbol, turn).real(); });
-    return signs;
-}
-
-/// The likeliest frequency on the grid, given the preamble and that the length is BPSK too.
-double search_frequency(const Samples& symbols, const Signs& preamble, float scale)
-{
-    double best_frequency = 0, best_likelihood = 0;
+    const Samples start(symbols.begin(), symbols.begin() + preamble_symbols);
+    double best_frequency = 0, best_strength = 0;
     for (int step = -frequency_steps; step <= frequency_steps; ++step) {
-        const Signs soft = coherent_signs(symbols, step * frequency_step, preamble, scale);
-        double likelihood = 0;
-        for (std::size_t i = 0; i < preamble.size(); ++i)
-            likelihood += soft[i] * preamble[i];
-        // The root stands in for log cosh, whose curve and slope it shares.
-        for (std::size_t i = preamble.size(); i < soft.size(); ++i)
-            likelihood += std::sqrt(1 + soft[i] * soft[i]);
-        if (likelihood > best_likelihood) {
-            best_likelihood = likelihood;
-            best_frequency = step * frequency_step;
+        const double frequency = step * frequency_step;
+        const double strength = std::norm(correlation(retuned(start, frequency), preamble));
+        if (strength > best_strength) {
+            best_strength = strength;
+            best_frequency = frequency;
         }
     }
     return best_frequency;
@@ -119,44 +108,48 @@ struct Guess {
     double evidence;
 };
 
-/// The likely lengths, the likeliest first. None if `enough` evidence is far out of reach.
-std::vector<Guess> guess_lengths(const Samples& symbols, const Signs& preamble, double enough)
+/// `tuned` is the header at `frequency`, in its preamble's phase.
+Guess fitted(const Samples& tuned, double frequency, std::size_t payload_bytes)
+{
+    const Signs known = header_signs(payload_bytes);
+    Sample length = 0;
+    for (std::size_t i = preamble_symbols; i < header_symbols; ++i)
+        length += tuned[i] * known[i];
+    // The length's middle is half a header after the preamble's.
+    const double near = phase_trust * std::arg(length) / (pi * header_symbols);
+    const auto strength = [&](double more) {
+        return std::abs(correlation(retuned(tuned, more), known));
+    };
+    const double more = refine_peak(near, frequency_step, strength);
+    return {payload_bytes, frequency + more,
+            evidence_of(match_of(strength(more), mean_power(tuned)), payload_bytes)};
+}
+
+/// The likely lengths, the likeliest first.
+std::vector<Guess> guess_lengths(const Samples& symbols, const Signs& preamble)
 {
     const double power = mean_power(symbols);
     constexpr double silence = 1e-60;
     if (!(power > silence))
         return {};
+    const double frequency = search_frequency(symbols, preamble);
+    Samples tuned = retuned(symbols, frequency);
     const float scale = weakest_burst_reliability / std::sqrt(power);
-    std::vector<Guess> guesses;
-    const auto add = [&](std::size_t bytes, double near) {
-        if (std::any_of(guesses.begin(), guesses.end(),
-                        [&](const Guess& guess) { return guess.payload_bytes == bytes; }))
-            return;
-        const Signs known = header_signs(bytes);
-        const auto strength = [&](double frequency) {
-            return std::abs(correlation(retuned(symbols, frequency), known));
-        };
-        const double frequency = refine_peak(near, frequency_step, strength);
-        guesses.push_back(
-            {bytes, frequency, evidence_of(match_of(strength(frequency), power), bytes)});
-    };
-
-    const double likeliest = search_frequency(symbols, preamble, scale);
-    // A weak preamble foretells the length's phase badly, so the frequencies each side get a try.
-    for (const double steps : {0.0, -1.5, 1.5}) {
-        const double frequency = likeliest + steps * frequency_step;
-        const Lengths lengths =
-            decode_length(length_of(coherent_signs(symbols, frequency, preamble, 1.5f * scale)));
-        add(lengths.likeliest, frequency);
-        if (guesses.front().evidence < enough - max_gain_of_another_length)
-            return {};
-        if (guesses.front().evidence >= clear_evidence)
-            break;
-        if (lengths.runner_up)
-            add(*lengths.runner_up, frequency);
+    const Sample turn = scale * phasor(-std::arg(correlation(tuned, preamble)));
+    SoftBits in_phase, quadrature;
+    for (Sample& symbol : tuned) {
+        symbol = times(symbol, turn);
+        in_phase.push_back(symbol.real());
+        quadrature.push_back(symbol.imag());
     }
-    std::sort(guesses.begin(), guesses.end(),
-              [](const Guess& a, const Guess& b) { return a.evidence > b.evidence; });
+
+    const Lengths lengths =
+        decode_length(length_of(in_phase), length_of(quadrature), length_phase_variance);
+    std::vector<Guess> guesses{fitted(tuned, frequency, lengths.likeliest)};
+    if (lengths.runner_up)
+        guesses.push_back(fitted(tuned, frequency, *lengths.runner_up));
+    if (guesses.back().evidence > guesses.front().evidence)
+        std::swap(guesses.front(), guesses.back());
     return guesses;
 }
 
@@ -165,7 +158,7 @@ std::vector<Sighting> sightings_in(const Stream& stream, const MatchedFilter& fi
                                    double min_evidence)
 {
     const std::vector<Guess> guesses =
-        guess_lengths(unturned(filter.from(delay, header_symbols)), preamble, min_evidence);
+        guess_lengths(unturned(filter.from(delay, header_symbols)), preamble);
 
     std::vector<Sighting> sightings;
     for (const Guess& guess : guesses) {

@@ -30,7 +30,8 @@ double false_matches_per_block(double max_offset) { return 26 / (1 + 2 * squared
 constexpr double false_mirrored_matches_per_block = 0.01;
 constexpr float signal_to_quiet = 1.5;
 constexpr int mirrored_bin_step = 2 * bin_step;
-constexpr int peak_width_lags = 8;
+// As wide as the pulse. Any wider, and a chance match would often hide a weak burst beside it.
+constexpr int peak_width_lags = 3;
 // 90 dB below the block's mean: under this there is only leakage and rounding.
 constexpr double min_window_energy = 1e-9 * preamble_symbols;
 
