@@ -5,13 +5,11 @@ import struct
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 
 from ..radios.ports import Tell
 from ..recordings import wav as riff
-from ..recordings.samples import SampleType
 from .passband import SAMP_RATE
 from .stream_block import WORK_DONE, StreamBlock
 
@@ -35,25 +33,16 @@ class WavReader:
                 raise ValueError(f"{path} is not a WAV file; convert it to one")
             with path.open("rb") as file:
                 chunks = {c.name: c for c in riff.list_chunks(file, path.stat().st_size)}
-                self.read_format(file, chunks[b"fmt "])
+                layout = riff.read_format(file, chunks[b"fmt "], path)
             self.data = chunks[b"data"]
         except (KeyError, struct.error) as error:
             raise ValueError(f"{path} has a WAV header that is damaged or cut off") from error
         except OSError as error:
             raise OSError(f"cannot read {path}: {error.strerror}") from error
-
-    def read_format(self, file: IO[bytes], chunk: riff.Chunk) -> None:
-        code, self.channels, self.samp_rate, self.frame_bytes = chunk.unpack(file, riff.FORMAT)
-        if code == riff.EXTENSIBLE:
-            (code,) = chunk.unpack(file, riff.EXTENSIBLE_CODE)
-        if not self.channels or not 0 < self.samp_rate <= MAX_SAMP_RATE:
-            raise ValueError(f"{self.path} claims {self.channels} channels at {self.samp_rate} Hz")
-        bits = 8 * self.frame_bytes / self.channels
-        if (code, bits) not in riff.NUMBER_KINDS:
-            raise ValueError(
-                f"{self.path} holds neither PCM nor floats; save it without compression"
-            )
-        self.stored_as = SampleType(riff.NUMBER_KINDS[code, int(bits)], int(bits))
+        self.channels, self.samp_rate = layout.channels, layout.samp_rate
+        self.stored_as, self.frame_bytes = layout.stored_as, layout.frame_bytes
+        if not 0 < self.samp_rate <= MAX_SAMP_RATE:
+            raise ValueError(f"{path} claims {self.channels} channels at {self.samp_rate} Hz")
 
     def pieces(self) -> Iterator[np.ndarray]:
         # A channel that is wired the other way round would cancel the loudest.

@@ -52,6 +52,14 @@ class Chunk:
         return self.first_byte + self.length + self.length % 2
 
 
+@dataclass(frozen=True)
+class Format:
+    stored_as: SampleType
+    channels: int
+    samp_rate: int
+    frame_bytes: int
+
+
 def is_wav(path: Path) -> bool:
     with path.open("rb") as file:
         return bool(FILE_HEAD.match(file.read(FILE_HEAD_BYTES)))
@@ -84,19 +92,16 @@ def list_chunks(file: IO[bytes], file_bytes: int) -> list[Chunk]:
     return chunks
 
 
-def read_format(file: IO[bytes], chunk: Chunk, path: Path) -> tuple[SampleType, int]:
-    code, channels, samp_rate, sample_bytes = chunk.unpack(file, FORMAT)
+def read_format(file: IO[bytes], chunk: Chunk, path: Path) -> Format:
+    code, channels, samp_rate, frame_bytes = chunk.unpack(file, FORMAT)
     if code == EXTENSIBLE:
         (code,) = chunk.unpack(file, EXTENSIBLE_CODE)
-    if channels != 2:
-        raise ValueError(
-            f"{path} must have two channels, I and Q, not {channels}; record the baseband, "
-            "and not the audio"
-        )
-    bits = 8 * sample_bytes // channels
-    if (code, bits) not in NUMBER_KINDS:
+    if not channels:
+        raise ValueError(f"{path} claims 0 channels at {samp_rate} Hz")
+    bits, spare = divmod(8 * frame_bytes, channels)
+    if spare or (code, bits) not in NUMBER_KINDS:
         raise ValueError(f"{path} holds neither PCM nor floats; save it without compression")
-    return SampleType(NUMBER_KINDS[code, bits], bits), samp_rate
+    return Format(SampleType(NUMBER_KINDS[code, bits], bits), channels, samp_rate, frame_bytes)
 
 
 def read_center(file: IO[bytes], chunk: Chunk | None) -> float | None:
@@ -114,15 +119,20 @@ def read_wav(path: Path, overrides: Overrides, center_by_name: float | None) -> 
         with path.open("rb") as file:
             chunks = list_chunks(file, path.stat().st_size)
             named = {chunk.name: chunk for chunk in chunks}
-            stored_as, samp_rate = read_format(file, named[b"fmt "], path)
+            layout = read_format(file, named[b"fmt "], path)
             center_freq = read_center(file, named.get(b"auxi")) or center_by_name
     except (KeyError, struct.error) as error:
         raise ValueError(f"{path} has a WAV header that is damaged or cut off") from error
-    stored_as = overrides.sample_type or stored_as
+    if layout.channels != 2:
+        raise ValueError(
+            f"{path} must have two channels, I and Q, not {layout.channels}; record the baseband, "
+            "and not the audio"
+        )
+    stored_as = overrides.sample_type or layout.stored_as
     captures = [
         Capture(chunk.first_byte, chunk.length // stored_as.size, center_freq)
         for chunk in chunks
         if chunk.name == b"data"
     ]
-    rate = overrides.samp_rate or samp_rate
+    rate = overrides.samp_rate or layout.samp_rate
     return Recording(str(path), lambda: path.open("rb"), stored_as, rate, captures)
