@@ -134,7 +134,7 @@ class audio_radio(gr.hier_block2):
         source = WavSource(reader, FLUSH_SYMBOLS / self.symbol_rate, self.transmitter.tell, on_end)
         self.file_block = source
         self.transmitter.companions.append(source)
-        self.hear(source, reader.samp_rate)
+        self.hear(source, reader.format.samp_rate)
 
     def hear(self, source: gr.basic_block, samp_rate: float) -> None:
         tuner, self.receive_rate = self.passband.tuner(samp_rate)

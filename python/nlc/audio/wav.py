@@ -33,43 +33,44 @@ class WavReader:
                 raise ValueError(f"{path} is not a WAV file; convert it to one")
             with path.open("rb") as file:
                 chunks = {c.name: c for c in riff.list_chunks(file, path.stat().st_size)}
-                layout = riff.read_format(file, chunks[b"fmt "], path)
+                self.format = riff.read_format(file, chunks[b"fmt "], path)
             self.data = chunks[b"data"]
         except (KeyError, struct.error) as error:
             raise ValueError(f"{path} has a WAV header that is damaged or cut off") from error
         except OSError as error:
             raise OSError(f"cannot read {path}: {error.strerror}") from error
-        self.channels, self.samp_rate = layout.channels, layout.samp_rate
-        self.stored_as, self.frame_bytes = layout.stored_as, layout.frame_bytes
-        if not 0 < self.samp_rate <= MAX_SAMP_RATE:
-            raise ValueError(f"{path} claims {self.channels} channels at {self.samp_rate} Hz")
+        channels, samp_rate = self.format.channels, self.format.samp_rate
+        if not 0 < samp_rate <= MAX_SAMP_RATE:
+            raise ValueError(f"{path} claims {channels} channels at {samp_rate} Hz")
 
     def pieces(self) -> Iterator[np.ndarray]:
+        channels = self.format.channels
         # A channel that is wired the other way round would cancel the loudest.
         signs = np.ones(1)
-        if self.channels > 1:
-            covariance = np.zeros((self.channels, self.channels))
+        if channels > 1:
+            covariance = np.zeros((channels, channels))
             for frames in self.frames():
                 varying = frames - frames.mean(axis=0, dtype=float)
                 covariance += varying.T @ varying
             signs = np.where(covariance[covariance.diagonal().argmax()] < 0, -1, 1)
         for frames in self.frames():
-            yield (frames @ signs / self.channels).astype(np.float32)
+            yield (frames @ signs / channels).astype(np.float32)
 
     def frames(self) -> Iterator[np.ndarray]:
         """A column for each channel."""
+        channels, frame_bytes = self.format.channels, self.format.frame_bytes
         with self.path.open("rb") as file:
             file.seek(self.data.first_byte)
             left = self.data.length
-            while stored := file.read(min(left, PIECE_FRAMES * self.frame_bytes)):
+            while stored := file.read(min(left, PIECE_FRAMES * frame_bytes)):
                 left -= len(stored)
-                if count := len(stored) // self.frame_bytes * self.channels:
-                    yield self.decode(stored, count).reshape(-1, self.channels)
+                if count := len(stored) // frame_bytes * channels:
+                    yield self.decode(stored, count).reshape(-1, channels)
 
     def decode(self, stored: bytes, count: int) -> np.ndarray:
         # SampleType reads numbers in pairs.
-        padding = bytes(-len(stored) % self.stored_as.size)
-        numbers = self.stored_as.decode(stored + padding).view(np.float32)[:count]
+        padding = bytes(-len(stored) % self.format.stored_as.size)
+        numbers = self.format.stored_as.decode(stored + padding).view(np.float32)[:count]
         return np.where(np.abs(numbers) <= LARGEST_SAMPLE, numbers, 0)
 
 
@@ -91,7 +92,7 @@ class WavSource(StreamBlock):
         except (OSError, MemoryError) as error:
             self.failed = True
             tell(f"cannot read all of {reader.path}: {error}")
-        yield np.zeros(round(silence * reader.samp_rate), np.float32)
+        yield np.zeros(round(silence * reader.format.samp_rate), np.float32)
 
     def process(self, output: np.ndarray) -> int:
         if len(self.pending) == 0:
