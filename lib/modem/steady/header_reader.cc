@@ -23,8 +23,10 @@ constexpr float length_phase_variance = 0.4;
 constexpr double phase_trust = 0.8;
 // So that the count of damaged bursts means something.
 constexpr double clear_evidence = 33;
-// In nats: what a later step seldom adds. Most false headers stop before these steps.
-constexpr double max_gain_of_another_length = 4, max_gain_of_refining = 1.5;
+// In nats. A length further behind the likeliest than this is not worth reading.
+constexpr double max_gap_to_likeliest = 4;
+// In nats: what refining the delay seldom adds. Most false headers stop before that step.
+constexpr double max_gain_of_refining = 1.5;
 // Cycles a symbol, each symbol. Half a step turns the header's ends by half a radian.
 constexpr double drift_step = 6e-5;
 // Drifts are tried on a preamble that noise seldom makes, and must add this many nats.
@@ -163,7 +165,7 @@ std::vector<Sighting> sightings_in(const Stream& stream, const MatchedFilter& fi
     std::vector<Sighting> sightings;
     for (const Guess& guess : guesses) {
         if (guess.evidence < min_evidence - max_gain_of_refining ||
-            guess.evidence < guesses.front().evidence - max_gain_of_another_length)
+            guess.evidence < guesses.front().evidence - max_gap_to_likeliest)
             break;
         const Signs known = header_signs(guess.payload_bytes);
         Offset offset{delay, guess.frequency};
