@@ -13,7 +13,7 @@ from gnuradio.nlc.audio.passband import SAMP_RATE, Passband
 from gnuradio.nlc.audio.transmitters import Transmission
 from gnuradio.nlc.radios.ports import Packet
 
-sys.path.append(str(Path(__file__).resolve().parents[1] / "python/nlc/qa"))
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests/python"))
 from audio_paths import AudioPath, emphasis, room, voice_filter  # noqa: E402
 
 PACKET_BYTES = 32

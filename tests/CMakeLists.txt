@@ -35,14 +35,14 @@ if(ENABLE_GNURADIO)
     # Its simulated channel makes millions of samples.
     target_compile_options(test_modem PRIVATE -O1)
 
-    file(GLOB python_tests CONFIGURE_DEPENDS ../python/nlc/qa/qa_*.py)
+    file(GLOB python_tests CONFIGURE_DEPENDS python/qa_*.py)
     foreach(file ${python_tests})
         get_filename_component(name ${file} NAME_WE)
         add_test(NAME ${name}
                  COMMAND ${CMAKE_COMMAND} -E env NLC_BUILD_DIR=${PROJECT_BINARY_DIR}
                          PYTHONDONTWRITEBYTECODE=1 ${PROJECT_SOURCE_DIR}/gr-nlc run
                          python3 -m pytest -q -rfEs
-                         --confcutdir ${PROJECT_SOURCE_DIR}/python/nlc/qa ${file})
+                         --confcutdir ${PROJECT_SOURCE_DIR}/tests/python ${file})
         set_tests_properties(${name} PROPERTIES TIMEOUT 500)
     endforeach()
     # The slowest start first, or one of them would be left to run alone.

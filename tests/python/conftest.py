@@ -11,7 +11,7 @@ import gnuradio
 import pytest
 from stand_in_radios import Air
 
-ROOT = Path(__file__).resolve().parents[3]
+ROOT = Path(__file__).resolve().parents[2]
 USER_SETTINGS = ("NLC_MODEL_PATH", "HF_", "XDG_", "GR_", "GRC_HIER_PATH", "CURL_HOME")
 FIRST_FLOWGRAPH = """
 from gnuradio import blocks, gr

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from reference_decoder import Model, Refused
 
-ROOT = Path(__file__).parents[3]
+ROOT = Path(__file__).parents[2]
 # Each has its frames in tests/golden, under the same name.
 MODELS = [
     "tests/golden/user-predictive.nlcm",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-SPECIFICATION = (Path(__file__).parents[3] / "docs/formats/burst.md").read_text()
+SPECIFICATION = (Path(__file__).parents[2] / "docs/formats/burst.md").read_text()
 ROWS = {int(bit): int(row, 16) for bit, row in re.findall(r"(\d+) \| `(\w{16})`", SPECIFICATION)}
 SEEDS = dict(re.findall(r"`(\w+)` \| `([01]{23})`", SPECIFICATION))
 PILOTED = {"robust": (1, 128, (0o557, 0o663, 0o711)), "fast": (2, 48, (0o561, 0o753))}
