@@ -36,6 +36,7 @@ endif()
 
 nlc_python_module(_native nlc_core ${NLC_PYTHON_DIR}/nlc_core)
 target_link_libraries(_native PRIVATE nlc)
+nlc_ship(${NLC_PYTHON_DIR}/nlc_core/kiss nlc_core/kiss/*.py)
 nlc_ship(${NLC_PYTHON_DIR}/nlc standalone/*.py standalone/py.typed)
 
 if(NOT ENABLE_GNURADIO)

@@ -1,25 +1,58 @@
 """PDUs as Python values, for programs that talk to blocks."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import pmt
 from gnuradio import gr
+from nlc_core.threaded_radio import Tell, tell_on_stderr
 
-from .radios.ports import IN, Packet, Tell, packet_of, tell_on_stderr
+IN = pmt.intern("in")
 
 Metadata = dict[str, Any]
 
 
+class Packet(NamedTuple):
+    content: bytes
+    # A PMT dictionary.
+    metadata: object = pmt.PMT_NIL
+
+    def pdu(self) -> object:
+        return pmt.cons(self.metadata, pmt.init_u8vector(len(self.content), list(self.content)))
+
+
+def is_dictionary(value: object) -> bool:
+    """pmt.is_dict looks at the first pair only, and the dictionary functions raise on the rest."""
+    while pmt.is_pair(value) and pmt.is_pair(pmt.car(value)):
+        value = pmt.cdr(value)
+    return pmt.is_null(value)
+
+
+def packet_of(message: object) -> Packet:
+    """From a PDU of bytes, a symbol, or a pair with one. Raises ValueError for anything else."""
+    metadata, content = pmt.PMT_NIL, message
+    if pmt.is_pair(message):
+        content = pmt.cdr(message)
+        if is_dictionary(pmt.car(message)):
+            metadata = pmt.car(message)
+    if pmt.is_symbol(content):
+        return Packet(pmt.symbol_to_string(content).encode(), metadata)
+    if pmt.is_u8vector(content):
+        return Packet(bytes(pmt.u8vector_elements(content)), metadata)
+    raise ValueError("the message is not a PDU of bytes, a symbol, or a pair with one")
+
+
+def pmt_of(value: object) -> object:
+    """A str becomes a symbol, which is never freed. Give a stranger's text as bytes."""
+    if isinstance(value, bytes):
+        return pmt.init_u8vector(len(value), list(value))
+    return pmt.to_pmt(value)
+
+
 def make_pdu(content: bytes, metadata: Metadata) -> object:
-    """A str in the metadata becomes a symbol, which is never freed. Give a stranger's as bytes."""
     entries = pmt.make_dict()
     for key, value in metadata.items():
-        if isinstance(value, bytes):
-            converted = pmt.init_u8vector(len(value), list(value))
-        else:
-            converted = pmt.to_pmt(value)
-        entries = pmt.dict_add(entries, pmt.intern(key), converted)
+        entries = pmt.dict_add(entries, pmt.intern(key), pmt_of(value))
     return Packet(content, entries).pdu()
 
 

@@ -10,11 +10,11 @@ from types import SimpleNamespace
 import pmt
 import pytest
 from gnuradio import blocks, gr, nlc
-from gnuradio.nlc.kiss import copies, framing
-from gnuradio.nlc.kiss import modem as modem_module
-from gnuradio.nlc.kiss.ax25 import Frame
 from kiss_helpers import PATIENCE, MockModem, ax25, kiss
 from link_helpers import post, stored
+from nlc_core.kiss import copies, framing
+from nlc_core.kiss import radio as modem_module
+from nlc_core.kiss.ax25 import Frame
 
 EVERY_BYTE = bytes(range(256))
 LAST = b"the last"
@@ -134,7 +134,7 @@ def test_a_digipeated_frame_is_no_copy_of_another_stations_or_of_an_old_one():
 
 
 def test_only_so_many_sources_become_symbols(attach, modem, monkeypatch, wait_until):
-    monkeypatch.setattr(modem_module, "MAX_SYMBOLS", 2)
+    monkeypatch.setattr(nlc.kiss, "MAX_SYMBOLS", 2)
     link, sources = attach(modem.address), ["\x1b[2J", "N1CALL", "N2CALL", "N3CALL", "N1CALL"]
     modem.hear(*(kiss(ax25(b"hi", source)) for source in sources))
     wait_until(lambda: link.heard.num_messages() == len(sources))

@@ -16,7 +16,7 @@ import yaml
 from block_helpers import halt, pdu, received, run_to_end, text_file
 from chat_helpers import free_port_pair
 from gnuradio import blocks, gr, nlc
-from gnuradio.nlc.radios import inner, live, ports, sim
+from gnuradio.nlc.radios import inner, live, self_running, sim
 from gnuradio.nlc.recordings import Undescribed
 from link_helpers import heard_on, modulate, post, station_on, stored
 from stand_in_radios import HACKRF_BUFFER, PEER, Air
@@ -208,7 +208,7 @@ def test_what_cannot_be_sent_is_refused_and_the_next_is_sent(air, wait_until):
 
 
 def test_no_more_packets_wait_than_the_limit(air, monkeypatch, wait_until):
-    monkeypatch.setattr(ports, "MAX_WAITING", 2)
+    monkeypatch.setattr(self_running, "MAX_WAITING", 2)
     with Bench(nlc.usrp_radio, FREQUENCY) as bench:
         bench.give(pdu(b"1", tx_time=1e6), b"2", b"3")
         wait_until(bench.refused)

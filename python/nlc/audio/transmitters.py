@@ -10,7 +10,8 @@ import pmt
 from gnuradio import blocks, gr
 
 from ..nlc_python import burst_tx
-from ..radios.ports import DONE, IN, SYSTEM, Packet, RadioBlock, Tell
+from ..radios.ports import DONE, IN, SYSTEM, Packet, Tell
+from ..radios.self_running import RadioBlock
 from .card import Playout
 from .keying import Keying
 from .passband import SAMP_RATE, Passband

@@ -7,7 +7,8 @@ from pathlib import Path
 from ..nlc_python import burst_tx
 from ..recordings import Recorder
 from .inner import POLL_SECONDS, Chain
-from .ports import Packet, RadioBlock, Tell
+from .ports import Packet, Tell
+from .self_running import RadioBlock
 from .receiver import MODEM_OUTPUTS, Receiver
 
 FileName = str | os.PathLike[str]

@@ -1,137 +1,90 @@
-"""What every radio block does alike: its ports, its waiting packets, its thread and its news."""
+"""The adapter that gives a `Radio` the message ports of a block."""
 
 import atexit
-import sys
 import threading
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any
 
+import numpy as np
 import pmt
 from gnuradio import gr
+from nlc_core.radio import Radio, RadioProfile, Reception
+from nlc_core.threaded_radio import Tell as Tell  # noqa: F401
+from nlc_core.threaded_radio import ThreadedRadio, tell_on_stderr
 
-from ..nlc_python import printable
+from ..pdus import IN as IN
+from ..pdus import Packet as Packet
+from ..pdus import packet_of, pmt_of
 
-IN, OUT, ERROR, SYSTEM = map(pmt.intern, ["in", "out", "error", "system"])
+OUT, ERROR, SYSTEM = map(pmt.intern, ["out", "error", "system"])
+MODEM_OUTPUTS = ["busy", "symbols", "spectrum"]
+BUSY, SYMBOLS, SPECTRUM = map(pmt.intern, MODEM_OUTPUTS)
 DONE = pmt.cons(pmt.intern("done"), pmt.from_long(1))
 BEGIN = pmt.intern("nlc_begin")
 MARK = pmt.intern("nlc_mark")
-# Of the largest packets, these take 40 MB.
-MAX_WAITING = 10_000
 # At the program's exit, a radio that still runs is given this long to close its device.
 EXIT_SECONDS = 30
-
-Tell = Callable[[str], None]
 
 # GNU Radio holds a Python block by a bare pointer, and crashes if Python has collected it.
 CONNECTED: set["RadioBlock"] = set()
 
 
-class Packet(NamedTuple):
-    content: bytes
-    # A PMT dictionary.
-    metadata: object = pmt.PMT_NIL
+class PduBytes(bytes):
+    """A packet that keeps its PDU's metadata, a PMT dictionary, on its way through a radio."""
 
-    def pdu(self) -> object:
-        return pmt.cons(self.metadata, pmt.init_u8vector(len(self.content), list(self.content)))
+    metadata: object
 
-
-def is_dictionary(value: object) -> bool:
-    """pmt.is_dict looks at the first pair only, and the dictionary functions raise on the rest."""
-    while pmt.is_pair(value) and pmt.is_pair(pmt.car(value)):
-        value = pmt.cdr(value)
-    return pmt.is_null(value)
+    def __new__(cls, packet: Packet) -> "PduBytes":
+        made = super().__new__(cls, packet.content)
+        made.metadata = packet.metadata
+        return made
 
 
-def packet_of(message: object) -> Packet:
-    """From a PDU of bytes, a symbol, or a pair with one. Raises ValueError for anything else."""
-    metadata, content = pmt.PMT_NIL, message
-    if pmt.is_pair(message):
-        content = pmt.cdr(message)
-        if is_dictionary(pmt.car(message)):
-            metadata = pmt.car(message)
-    if pmt.is_symbol(content):
-        return Packet(pmt.symbol_to_string(content).encode(), metadata)
-    if pmt.is_u8vector(content):
-        return Packet(bytes(pmt.u8vector_elements(content)), metadata)
-    raise ValueError("the message is not a PDU of bytes, a symbol, or a pair with one")
+def pdu_metadata(packet: bytes) -> object:
+    return packet.metadata if isinstance(packet, PduBytes) else pmt.PMT_NIL
 
 
-def tell_on_stderr(news: str) -> None:
-    print(printable(news.encode(errors="replace")), file=sys.stderr)
+def samples_pdu(metadata: object, samples: np.ndarray) -> object:
+    return pmt.cons(metadata, pmt.init_c32vector(len(samples), samples))
 
 
 class RadioBlock(gr.basic_block):
-    """A block with the ports `in`, `out` and `error`, whose `run` has a thread of its own.
+    """`radio` behind the ports `in`, `out` and `error`, and `more_outputs` from MODEM_OUTPUTS.
 
-    Like any source it outlasts the blocks that feed it: it ends when the flowgraph is stopped, or
-    when `run` returns. `unsent` counts the packets that it has refused.
+    The radio's public attributes and methods are the block's too. Like any source it outlasts the
+    blocks that feed it: it ends when the flowgraph is stopped, or when the radio ends. `unsent`
+    counts the packets that were refused.
     """
 
-    def __init__(
-        self, name: str, more_outputs: Iterable[str], listen: bool, tell: Tell | None
-    ) -> None:
+    def __init__(self, name: str, radio: Radio, more_outputs: Iterable[str] = ()) -> None:
         super().__init__(name, None, None)
-        self.listen = listen
+        self.radio = radio
         self.unsent = 0
-        self.stopping = threading.Event()
-        self._tell = tell or tell_on_stderr
-        self._thread: threading.Thread | None = None
-        self._is_started = self._has_run_out = False
+        self._more_outputs = list(more_outputs)
+        self._is_started = self._has_begun = self._has_run_out = False
         self._changed = threading.Condition()
-        self._waiting: list[Packet] = []
+        self._early: list[bytes] = []
         self._unfinished = 0
         self._marks_posted = self._marks_seen = 0
         self.message_port_register_in(IN)
-        for port in OUT, ERROR, *map(pmt.intern, more_outputs):
+        for port in OUT, ERROR, *map(pmt.intern, self._more_outputs):
             self.message_port_register_out(port)
-        self.set_msg_handler(IN, self._on_packet)
+        self.set_msg_handler(IN, self._on_message)
         self.set_msg_handler(SYSTEM, self._on_notice)
+        if isinstance(radio, ThreadedRadio):
+            radio.burst_watchers.append(self.on_burst)
 
-    def run(self) -> None:
-        """Serves the radio until `stopping` is set. It is called anew for each start."""
-        raise NotImplementedError
-
-    def check(self, packet: Packet) -> None:
-        """Raises ValueError for a packet that this radio could never send."""
-
-    def take(self, timeout: float) -> list[Packet]:
-        """All the packets that wait, as soon as there is one. `finish` must follow for each."""
-        with self._changed:
-            self._changed.wait_for(lambda: self._waiting or self.stopping.is_set(), timeout)
-            if self.stopping.is_set():
-                return []
-            packets, self._waiting = self._waiting, []
-            return packets
-
-    def finish(self, packets: list[Packet], failure: str | None = None) -> None:
-        """These have left the air, or else they leave by `error` with the cause."""
-        if failure is not None:
-            for packet in packets:
-                self.refuse(packet, failure)
-        with self._changed:
-            self._unfinished -= len(packets)
-            self._changed.notify_all()
-
-    def refuse(self, packet: Packet, cause: str) -> None:
-        with self._changed:
-            self.unsent += 1
-            is_power_of_two = self.unsent.bit_count() == 1
-        # With nothing on the port, tell of the 1st, 2nd, 4th... so as not to flood.
-        if is_power_of_two and not self.is_connected(ERROR):
-            self.tell(f"not sent: {cause}")
-        symbol = pmt.intern(cause.encode(errors="replace").decode())
-        metadata = pmt.dict_add(packet.metadata, ERROR, symbol)
-        self.message_port_pub(ERROR, Packet(packet.content, metadata).pdu())
-
-    def tell(self, news: str) -> None:
+    def __getattr__(self, name: str) -> Any:
         try:
-            self._tell(news)
-        except Exception:
-            # A closed terminal must not stop the radio, and there is nowhere left to say so.
-            pass
+            return super().__getattr__(name)
+        except AttributeError:
+            if name.startswith("_") or name == "radio":
+                raise
+            return getattr(self.radio, name)
 
-    def is_connected(self, output: object) -> bool:
-        return not pmt.is_null(self.message_subscribers(output))
+    @property
+    def profile(self) -> RadioProfile:
+        return self.radio.profile
 
     def wait_sent(self, timeout: float | None = None) -> bool:
         """True once every packet that it was given has left the air, or left by `error`."""
@@ -149,27 +102,82 @@ class RadioBlock(gr.basic_block):
             self._changed.wait_for(lambda: all_have_left() or not self._is_started, timeout)
             return all_have_left()
 
+    def metadata_for(self, reception: Reception) -> object:
+        """As burst_rx writes it. A str becomes a symbol, which is never freed."""
+        metadata = pmt.make_dict()
+        for key, value in reception.items():
+            converted = pmt.from_uint64(value) if key == "sample" else pmt_of(value)
+            metadata = pmt.dict_add(metadata, pmt.intern(key), converted)
+        return metadata
+
+    def on_packet(self, packet: bytes, reception: Reception) -> None:
+        self.message_port_pub(OUT, Packet(packet, self.metadata_for(reception)).pdu())
+
+    def on_busy(self, is_busy: bool, reception: Reception) -> None:
+        if "busy" in self._more_outputs:
+            change = pmt.cons(self.metadata_for(reception), pmt.from_bool(is_busy))
+            self.message_port_pub(BUSY, change)
+
+    def on_burst(self, burst: Any) -> None:
+        if burst.payload is None:
+            about = {**burst.reception, "error": "a burst could not be corrected"}
+            self.message_port_pub(ERROR, Packet(b"", self.metadata_for(about)).pdu())
+        elif self.is_connected("symbols"):
+            symbols = samples_pdu(self.metadata_for(burst.reception), burst.symbols)
+            self.message_port_pub(SYMBOLS, symbols)
+
+    def on_spectrum(self, samples: np.ndarray) -> None:
+        self.message_port_pub(SPECTRUM, samples_pdu(pmt.PMT_NIL, samples))
+
+    def on_sent(self, packet: bytes) -> None:
+        self._count_finished()
+
+    def on_refused(self, packet: bytes, cause: str) -> None:
+        with self._changed:
+            self.unsent += 1
+            is_power_of_two = self.unsent.bit_count() == 1
+        # With nothing on the port, tell of the 1st, 2nd, 4th... so as not to flood.
+        if is_power_of_two and not self.is_connected("error"):
+            self.tell(f"not sent: {cause}")
+        symbol = pmt.intern(cause.encode(errors="replace").decode())
+        metadata = pmt.dict_add(pdu_metadata(packet), ERROR, symbol)
+        self.message_port_pub(ERROR, Packet(packet, metadata).pdu())
+        self._count_finished()
+
+    def on_end(self) -> None:
+        """Ends the block. Any thread may call it."""
+        self._has_run_out = True
+        self._post(SYSTEM, DONE)
+
+    def on_feeder_done(self) -> None:
+        """A block that feeds `in` has ended. Packets may still be in the port's queue."""
+
+    def tell(self, news: str) -> None:
+        getattr(self.radio, "tell", tell_on_stderr)(news)
+
+    def is_connected(self, output: str) -> bool:
+        exists = output in ("out", "error", *self._more_outputs)
+        return exists and not pmt.is_null(self.message_subscribers(pmt.intern(output)))
+
     def to_basic_block(self) -> gr.basic_block:
         CONNECTED.add(self)
         return super().to_basic_block()
 
     def start(self) -> bool:
-        self.stopping.clear()
-        self._is_started, self._has_run_out = True, False
+        self._is_started, self._has_begun, self._has_run_out = True, False, False
         # This comes back once every block has started. Until then some are reading GNU Radio's
-        # list of blocks, which a flowgraph inside `run` would change under them.
+        # list of blocks, which a flowgraph inside the radio would change under them.
         self._post(SYSTEM, BEGIN)
         return True
 
     def stop(self) -> bool:
+        if self._has_begun:
+            self.radio.stop()
+        if isinstance(self.radio, ThreadedRadio):
+            watchers = self.radio.spectrum_watchers
+            watchers[:] = [watcher for watcher in watchers if watcher != self.on_spectrum]
         with self._changed:
-            self.stopping.set()
-            self._changed.notify_all()
-        if self._thread:
-            self._thread.join()
-            self._thread = None
-        with self._changed:
-            self._is_started = False
+            self._is_started = self._has_begun = False
             self._changed.notify_all()
         return True
 
@@ -177,50 +185,54 @@ class RadioBlock(gr.basic_block):
         """Ends this block though its flowgraph has not been stopped."""
         with self._changed:
             if self._is_started:
-                self._has_run_out = True
-                self._post(SYSTEM, DONE)
+                self.on_end()
                 self._changed.wait_for(lambda: not self._is_started, timeout)
 
-    def _on_packet(self, message: object) -> None:
-        if pmt.eq(message, MARK):
-            with self._changed:
+    def _count_finished(self) -> None:
+        with self._changed:
+            self._unfinished -= 1
+            self._changed.notify_all()
+
+    def _on_message(self, message: object) -> None:
+        with self._changed:
+            if pmt.eq(message, MARK):
                 self._marks_seen += 1
                 self._changed.notify_all()
-            return
-        packet = Packet(b"")
-        try:
-            packet = packet_of(message)
-            self._queue(packet)
-        except Exception as error:
-            self.refuse(packet, str(error))
-
-    def _queue(self, packet: Packet) -> None:
-        if self.listen:
-            raise ValueError("this radio only listens")
-        self.check(packet)
-        with self._changed:
-            if self._unfinished >= MAX_WAITING:
-                raise ValueError(f"{MAX_WAITING} packets are waiting already; slow the source")
-            self._waiting.append(packet)
+                return
             self._unfinished += 1
-            self._changed.notify_all()
+        try:
+            packet = PduBytes(packet_of(message))
+        except ValueError as error:
+            self.on_refused(b"", str(error))
+            return
+        if self._has_begun:
+            self.radio.send(packet)
+        else:
+            self._early.append(packet)
 
     def _on_notice(self, notice: object) -> None:
         """In place of GNU Radio's handler, which ends a block on the first "done" of a feeder."""
         if self._has_run_out:
             self.system_handler(DONE)
-        elif pmt.eq(notice, BEGIN) and self._thread is None:
-            self._thread = threading.Thread(target=self._run_to_end, name=self.name(), daemon=True)
-            self._thread.start()
+        elif pmt.equal(notice, DONE):
+            self.on_feeder_done()
+        elif pmt.eq(notice, BEGIN) and not self._has_begun:
+            self._begin()
 
-    def _run_to_end(self) -> None:
+    def _begin(self) -> None:
+        if isinstance(self.radio, ThreadedRadio) and self.is_connected("spectrum"):
+            self.radio.spectrum_watchers.append(self.on_spectrum)
         try:
-            self.run()
+            self.radio.start(self)
         except Exception as error:
-            self.tell(f"{self.name()} has failed: {error!r}")
-        if not self.stopping.is_set():
-            self._has_run_out = True
-            self._post(SYSTEM, DONE)
+            # It would end this block's thread, and the flowgraph would hang.
+            self.tell(f"{self.name()} did not start: {error!r}")
+            self.on_end()
+            return
+        self._has_begun = True
+        early, self._early = self._early, []
+        for packet in early:
+            self.radio.send(packet)
 
 
 @atexit.register

@@ -6,7 +6,8 @@ from gnuradio import blocks, gr
 from ..nlc_python import burst_rx
 from ..recordings import Recorder
 from .inner import Chain, InnerFlowgraph, StallWatch
-from .ports import ERROR, OUT, RadioBlock
+from .ports import ERROR, OUT
+from .self_running import RadioBlock
 
 MODEM_OUTPUTS = ["busy", "symbols", "spectrum"]
 BUSY, SYMBOLS, SPECTRUM = map(pmt.intern, MODEM_OUTPUTS)

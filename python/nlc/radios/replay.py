@@ -5,7 +5,8 @@ from pathlib import Path
 from ..recordings import Overrides, Player, Recording, SampleType, open_recordings, sample_type
 from .inner import POLL_SECONDS
 from .live import FileName
-from .ports import Packet, RadioBlock, Tell
+from .ports import Packet, Tell
+from .self_running import RadioBlock
 from .receiver import MODEM_OUTPUTS, Receiver
 
 

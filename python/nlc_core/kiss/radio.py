@@ -1,11 +1,10 @@
-"""The block: PDUs on one side, AX.25 over KISS on the other."""
+"""The radio: packets on one side, AX.25 over KISS on the other."""
 
 import math
 import time
-from collections import deque
 
-from ..pdus import make_pdu
-from ..radios.ports import OUT, Packet, RadioBlock, Tell
+from ..radio import RadioProfile
+from ..threaded_radio import Tell, ThreadedRadio, cause_of
 from . import ax25, framing
 from .copies import CopyFilter
 from .line import Line
@@ -17,24 +16,15 @@ RECONNECT_SECONDS = 1
 PATIENCE_SECONDS = 10
 # Dire Wolf's defaults: 0.3 s to key up, a tail of 0.1 s, and on average 0.4 s of random waiting.
 USUAL_TURNAROUND_SECONDS = 0.8
-# GNU Radio never frees a symbol, so further senders are named in byte vectors.
-MAX_SYMBOLS = 10_000
 
 
-def cause_of(error: Exception) -> str:
-    return getattr(error, "strerror", None) or str(error)
-
-
-class kiss_modem(RadioBlock):
-    """Sends each PDU at `in` in an AX.25 UI frame to NLC, and gives those that it hears at `out`.
+class KissRadio(ThreadedRadio):
+    """Sends each packet in an AX.25 UI frame to NLC, and hears such frames.
 
     `modem` is HOST:PORT, or the path of a serial port; a `serial_speed` of 0 leaves the port's own.
     `bit_rate` and `turnaround` describe the modem on the air, for a station to plan by.
     It sends on `kiss_port`, and hears every port. `tell` takes news for the operator.
     """
-
-    # Other radios set this when their recording fails.
-    failed = False
 
     def __init__(
         self,
@@ -54,7 +44,7 @@ class kiss_modem(RadioBlock):
             raise ValueError("turnaround must be 0 or more seconds")
         if kiss_port not in range(framing.PORTS):
             raise ValueError(f"kiss_port is 0 to {framing.PORTS - 1}")
-        super().__init__("nlc_kiss_modem", [], listen, tell)
+        super().__init__(f"the modem at {modem}", listen, tell)
         self.modem = str(modem)
         self.serial_speed = serial_speed
         self.bit_rate = bit_rate
@@ -62,21 +52,27 @@ class kiss_modem(RadioBlock):
         self.kiss_port = int(kiss_port)
         self._header = b"" if listen else ax25.header(callsign)
         self._copies = CopyFilter()
-        self._interned: set[str] = set()
-        self._outbox: deque[Packet] = deque()
         self._lost_at: float | None = None
         try:
             self._line: Line | None = Line(self.modem, serial_speed)
         except OSError as error:
             raise OSError(f"cannot reach the modem at {modem}: {cause_of(error)}") from error
 
-    def check(self, packet: Packet) -> None:
-        if not 0 < len(packet.content) <= ax25.MAX_PAYLOAD_BYTES:
+    @property
+    def profile(self) -> RadioProfile:
+        """The modem senses the carrier itself."""
+        return RadioProfile(
+            bit_rate=self.bit_rate, mtu=ax25.MAX_PAYLOAD_BYTES, turnaround=self.turnaround
+        )
+
+    def check(self, packet: bytes) -> None:
+        if not 0 < len(packet) <= ax25.MAX_PAYLOAD_BYTES:
             raise ValueError(f"an AX.25 frame carries 1 to {ax25.MAX_PAYLOAD_BYTES} bytes")
 
     def run(self) -> None:
+        # The one that is being written. The rest stay in the queue, and so outlast a stop.
+        self._writing: list[bytes] = []
         while not self.stopping.is_set():
-            self._outbox.extend(self.take(timeout=0))
             try:
                 self._exchange(self._line or self._reconnect())
             except (OSError, ValueError) as error:
@@ -85,23 +81,19 @@ class kiss_modem(RadioBlock):
         self._disconnect()
 
     def _exchange(self, line: Line) -> None:
-        line.wait(POLL_SECONDS, to_write=bool(self._outbox))
+        line.wait(POLL_SECONDS, to_write=bool(self._writing))
         # Reading comes first: a connection that the modem has closed would still take one write.
         for port, frame in line.read():
             self._hear(port, frame)
-        while self._outbox and line.write(self.kiss_port, self._header + self._outbox[0].content):
-            self.finish([self._outbox.popleft()])
+        self._writing = self._writing or self.take(0, most=1)
+        while self._writing and line.write(self.kiss_port, self._header + self._writing[0]):
+            self.finish(self._writing)
+            self._writing = self.take(0, most=1)
 
     def _hear(self, port: int, content: bytes) -> None:
         frame = ax25.parse(content)
         if frame and self._copies.is_new(frame, time.monotonic()):
-            metadata = {"from": self._name_of(frame.source), "kiss_port": port}
-            self.message_port_pub(OUT, make_pdu(frame.payload, metadata))
-
-    def _name_of(self, source: str) -> str | bytes:
-        if len(self._interned) < MAX_SYMBOLS and ax25.CALLSIGN.fullmatch(source):
-            self._interned.add(source)
-        return source if source in self._interned else source.encode()
+            self.listener.on_packet(frame.payload, {"from": frame.source, "kiss_port": port})
 
     def _reconnect(self) -> Line:
         self._line = Line(self.modem, self.serial_speed)
@@ -120,6 +112,6 @@ class kiss_modem(RadioBlock):
             self._lost_at = time.monotonic()
             self.tell(f"lost the modem at {self.modem}: {cause}; trying to reconnect")
         if time.monotonic() > self._lost_at + PATIENCE_SECONDS:
-            self.finish(list(self._outbox), f"the modem at {self.modem} is not connected")
-            self._outbox.clear()
+            self.finish(self._writing + self.take(0), f"{self.title} is not connected")
+            self._writing = []
         self.stopping.wait(RECONNECT_SECONDS)
