@@ -13,12 +13,14 @@ dependencies:
   - pkg-config
   - cli11
   - cpp-httplib
+  - fftw
   - fmt
   - gmp # GNU Radio's headers need it.
   - libboost-devel
   - nlohmann_json
   - pybind11
   - sdsl-lite # It holds libdivsufsort.
+  - volk
   - xxhash
   - curl # For `nlc import`.
   - prompt_toolkit # For nlc-chat.

@@ -23,6 +23,13 @@ find_library(XXHASH_LIBRARY xxhash)
 nlc_need(XXHASH_LIBRARY xxHash libxxhash-dev xxhash)
 find_library(DIVSUFSORT_LIBRARY divsufsort)
 nlc_need(DIVSUFSORT_LIBRARY libdivsufsort libdivsufsort-dev sdsl-lite)
+find_package(Volk QUIET)
+nlc_need(Volk_FOUND VOLK "libvolk-dev or libvolk2-dev" volk)
+# A static FFTW is preferred: it has a planner of its own, apart from GNU Radio's.
+find_path(FFTW_INCLUDE_DIR fftw3.h)
+find_library(FFTW_LIBRARY NAMES libfftw3f.a fftw3f NAMES_PER_DIR)
+find_library(FFTW_THREADS_LIBRARY NAMES libfftw3f_threads.a fftw3f_threads NAMES_PER_DIR)
+nlc_need(FFTW_THREADS_LIBRARY FFTW libfftw3-dev fftw)
 
 if(NLC_WHEEL)
     find_package(Python QUIET COMPONENTS Interpreter Development.Module)
@@ -41,7 +48,7 @@ else()
 endif()
 
 if(ENABLE_GNURADIO)
-    find_package(Gnuradio 3.10 COMPONENTS blocks fec fft filter)
+    find_package(Gnuradio 3.10 COMPONENTS blocks)
     nlc_need(Gnuradio_FOUND "GNU Radio 3.10" gnuradio-dev gnuradio)
 endif()
 # This comes last, to take the Python that GNU Radio or pip has chosen.

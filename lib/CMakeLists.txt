@@ -39,6 +39,19 @@ target_compile_definitions(nlc-objects PRIVATE _FILE_OFFSET_BITS=64)
 # Training and importing must give the same bytes whether or not the CPU can fuse operations.
 target_compile_options(nlc-objects PRIVATE -ffp-contract=off -fno-fast-math)
 
+# The modem is part of the core. It is compiled apart, so that its tests need no more than it.
+file(GLOB_RECURSE modem_sources CONFIGURE_DEPENDS dsp/*.cc modem/*.cc)
+add_library(nlc-modem OBJECT ${modem_sources})
+set_target_properties(nlc-modem PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+target_include_directories(nlc-modem PUBLIC . ../include PRIVATE ${FFTW_INCLUDE_DIR})
+target_link_libraries(nlc-modem
+    PUBLIC Volk::volk
+    PRIVATE ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY} Threads::Threads Boost::boost nlc-fmt)
+target_compile_options(nlc-modem PRIVATE -fno-semantic-interposition
+                                         $<$<BOOL:${ENABLE_FUZZING}>:-fsanitize=fuzzer-no-link>)
+target_link_libraries(nlc PRIVATE nlc-modem)
+target_link_libraries(nlc-insides PUBLIC nlc-modem)
+
 # The shared library finds its data from where it lies. Tests and tools use the stage's.
 nlc_relative_path(data_from_library ${CMAKE_INSTALL_LIBDIR} ${NLC_DATA_DIR})
 target_sources(nlc PRIVATE data_folder.cc)
@@ -47,20 +60,9 @@ target_sources(nlc-insides PRIVATE data_folder.cc)
 target_compile_definitions(nlc-insides PRIVATE NLC_DATA_FROM_LIBRARY="${NLC_STAGE}/${NLC_DATA_DIR}")
 
 if(ENABLE_GNURADIO)
-    file(GLOB_RECURSE modem_sources CONFIGURE_DEPENDS modem/*.cc)
-    add_library(nlc-modem STATIC ${modem_sources})
-    set_target_properties(nlc-modem PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
-    target_include_directories(nlc-modem PUBLIC . ../include)
-    target_link_libraries(nlc-modem
-        PUBLIC gnuradio::gnuradio-fft Volk::volk
-        PRIVATE gnuradio::gnuradio-fec gnuradio::gnuradio-filter Boost::boost fmt::fmt)
-    target_compile_options(nlc-modem PRIVATE -fno-semantic-interposition
-                                             $<$<BOOL:${ENABLE_FUZZING}>:-fsanitize=fuzzer-no-link>)
-
     file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
     nlc_library(gnuradio-nlc ${block_sources})
-    target_link_libraries(gnuradio-nlc-objects PUBLIC gnuradio::gnuradio-runtime nlc-modem fmt::fmt)
+    target_link_libraries(gnuradio-nlc-objects PUBLIC gnuradio::gnuradio-runtime fmt::fmt)
     target_link_libraries(gnuradio-nlc-insides PUBLIC nlc-insides)
-    target_link_libraries(gnuradio-nlc PUBLIC nlc gnuradio::gnuradio-runtime
-                                       PRIVATE nlc-modem fmt::fmt)
+    target_link_libraries(gnuradio-nlc PUBLIC nlc gnuradio::gnuradio-runtime PRIVATE fmt::fmt)
 endif()

@@ -23,6 +23,9 @@ add_test(NAME english COMMAND test_core --run_test=english)
 add_test(NAME world COMMAND test_core --run_test=world)
 nlc_test_suite(archive FROM archive WITH nlc-insides ${XXHASH_LIBRARY})
 nlc_test_suite(link FROM link WITH nlc-insides)
+nlc_test_suite(modem FROM modem WITH nlc-modem)
+# Its simulated channel makes millions of samples.
+target_compile_options(test_modem PRIVATE -O1)
 
 # Built here only to be linted; scripts/portability builds it in its own ways.
 add_executable(portability EXCLUDE_FROM_ALL portability/main.cc)
@@ -31,9 +34,6 @@ target_link_libraries(portability PRIVATE nlc-insides)
 
 if(ENABLE_GNURADIO)
     nlc_test_suite(blocks FROM blocks WITH gnuradio-nlc-insides)
-    nlc_test_suite(modem FROM modem WITH nlc-modem)
-    # Its simulated channel makes millions of samples.
-    target_compile_options(test_modem PRIVATE -O1)
 
     file(GLOB python_tests CONFIGURE_DEPENDS python/qa_*.py)
     foreach(file ${python_tests})

@@ -1,9 +1,9 @@
 #include <gnuradio/nlc/burst_rx.h>
 
 #include "blocks/messages.h"
-#include "modem/receiver.h"
 
 #include <gnuradio/io_signature.h>
+#include <nlc/modem.h>
 
 #include <atomic>
 #include <variant>
@@ -17,6 +17,8 @@ pmt::pmt_t metadata_for(const ::nlc::modem::ReceivedBurst& burst)
 {
     pmt::pmt_t metadata = pmt::make_dict();
     put(metadata, "mode", pmt::intern(std::string(burst.mode)));
+    put(metadata, "symbol_rate", pmt::from_double(burst.symbol_rate));
+    put(metadata, "frequency", pmt::from_double(burst.frequency_hz));
     put(metadata, "snr_db", pmt::from_double(burst.snr_db));
     put(metadata, "freq_offset", pmt::from_double(burst.freq_offset_hz));
     put(metadata, "sample", pmt::from_uint64(burst.position));
@@ -27,10 +29,12 @@ pmt::pmt_t metadata_for(const ::nlc::modem::ReceivedBurst& burst)
 
 class burst_rx_impl final : public burst_rx {
 public:
-    burst_rx_impl(double samp_rate, double symbol_rate, double max_freq_offset)
+    burst_rx_impl(double samp_rate, double symbol_rate, double max_freq_offset,
+                  const std::vector<double>& more_rates)
         : gr::sync_block("nlc_burst_rx", io_signature::make(1, 1, sizeof(gr_complex)),
                          io_signature::make(0, 0, 0)),
-          receiver_(samp_rate, symbol_rate, max_freq_offset)
+          receiver_(samp_rate, symbol_rate, max_freq_offset, more_rates),
+          hears_more_rates_(!more_rates.empty())
     {
         message_port_register_out(out_port);
         message_port_register_out(symbols_port);
@@ -69,9 +73,16 @@ private:
 
     void publish(const ::nlc::modem::BusyChange& change)
     {
-        busy_ = change.busy;
+        // At one rate the port only ever alternates, which flowgraphs may count on.
+        if (busy_.exchange(change.busy) == change.busy && !hears_more_rates_)
+            return;
         pmt::pmt_t metadata = pmt::make_dict();
         put(metadata, "sample", pmt::from_uint64(change.position));
+        if (change.busy) {
+            const ::nlc::modem::Band all = hull(change.bands);
+            put(metadata, "low", pmt::from_double(all.low));
+            put(metadata, "high", pmt::from_double(all.high));
+        }
         message_port_pub(busy_port, pmt::cons(metadata, pmt::from_bool(change.busy)));
     }
 
@@ -87,15 +98,18 @@ private:
     }
 
     ::nlc::modem::Receiver receiver_;
+    bool hears_more_rates_;
     std::atomic<bool> busy_{false};
     bool last_was_upright_ = false, has_warned_of_swap_ = false;
 };
 
 } // namespace
 
-burst_rx::sptr burst_rx::make(double samp_rate, double symbol_rate, double max_freq_offset)
+burst_rx::sptr burst_rx::make(double samp_rate, double symbol_rate, double max_freq_offset,
+                              const std::vector<double>& more_rates)
 {
-    return gnuradio::make_block_sptr<burst_rx_impl>(samp_rate, symbol_rate, max_freq_offset);
+    return gnuradio::make_block_sptr<burst_rx_impl>(samp_rate, symbol_rate, max_freq_offset,
+                                                    more_rates);
 }
 
 } // namespace gr::nlc

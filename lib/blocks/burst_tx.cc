@@ -3,11 +3,10 @@
 #include "blocks/packets.h"
 #include "blocks/pdu_sender.h"
 #include "blocks/tx_time.h"
-#include "modem/modes.h"
-#include "modem/modulator.h"
 
 #include <gnuradio/io_signature.h>
 #include <nlc/error.h>
+#include <nlc/modem.h>
 
 #include <atomic>
 #include <cmath>
@@ -20,7 +19,7 @@ const pmt::pmt_t sent_port = pmt::intern("sent");
 
 struct BurstSettings {
     double samp_rate;
-    double samples_per_symbol;
+    double symbol_rate;
     float amplitude;
     std::uint64_t pad_before, pad_after, pad_multiple;
     bool continuous;
@@ -34,16 +33,16 @@ public:
         : gr::block("nlc_burst_tx", io_signature::make(0, 0, 0),
                     io_signature::make(1, 1, sizeof(gr_complex))),
           pdu_sender(*this, settings.max_backlog), settings_(std::move(settings)),
-          next_mode_(&::nlc::modem::mode_named(mode))
+          next_mode_(::nlc::modem::checked_mode(mode).data())
     {
         message_port_register_out(sent_port);
     }
 
     void set_mode(const std::string& mode) override
     {
-        next_mode_ = &::nlc::modem::mode_named(mode);
+        next_mode_ = ::nlc::modem::checked_mode(mode).data();
     }
-    std::string mode() const override { return std::string(next_mode_.load()->name()); }
+    std::string mode() const override { return next_mode_.load(); }
 
     int general_work(int room, gr_vector_int&, gr_vector_const_void_star&,
                      gr_vector_void_star& outputs) override
@@ -89,8 +88,8 @@ private:
     {
         const ::nlc::modem::Payload payload(pdu.bytes.begin(), pdu.bytes.end());
         mode_ = next_mode_;
-        modulator_ = {*mode_, payload, settings_.samples_per_symbol,
-                      settings_.amplitude / ::nlc::modem::peak_to_rms};
+        modulator_ = {payload, settings_.samp_rate, settings_.symbol_rate, mode_,
+                      settings_.amplitude};
         const std::uint64_t needed = settings_.pad_before + modulator_.size() + settings_.pad_after;
         const std::uint64_t multiple = settings_.pad_multiple;
         length_ = (needed + multiple - 1) / multiple * multiple;
@@ -102,15 +101,15 @@ private:
 
     void report_sent(Pdu pdu, std::uint64_t first_sample)
     {
-        put(pdu.metadata, "mode", pmt::intern(std::string(mode_->name())));
+        put(pdu.metadata, "mode", pmt::intern(mode_));
         put(pdu.metadata, "sample", pmt::from_uint64(first_sample));
         put(pdu.metadata, "airtime", pmt::from_double(length_ / settings_.samp_rate));
         message_port_pub(sent_port, pack_pdu(pdu));
     }
 
     BurstSettings settings_;
-    std::atomic<const ::nlc::modem::Waveform*> next_mode_;
-    const ::nlc::modem::Waveform* mode_ = nullptr;
+    std::atomic<const char*> next_mode_;
+    const char* mode_ = nullptr;
     ::nlc::modem::Modulator modulator_;
     std::uint64_t length_ = 0;
     std::uint64_t sent_ = 0;
@@ -127,26 +126,23 @@ burst_tx::sptr burst_tx::make(double samp_rate, double symbol_rate, float amplit
         throw ::nlc::InputError("amplitude must be a positive number");
     if (pad_multiple == 0)
         throw ::nlc::InputError("pad_multiple must be at least 1");
+    ::nlc::modem::checked_samples_per_symbol(samp_rate, symbol_rate);
     return gnuradio::make_block_sptr<burst_tx_impl>(
-        BurstSettings{samp_rate, ::nlc::modem::checked_samples_per_symbol(samp_rate, symbol_rate),
-                      amplitude, pad_before, pad_after, pad_multiple, continuous,
-                      length_key_of(length_tag_key), max_backlog},
+        BurstSettings{samp_rate, symbol_rate, amplitude, pad_before, pad_after, pad_multiple,
+                      continuous, length_key_of(length_tag_key), max_backlog},
         mode);
 }
 
 std::size_t burst_tx::symbols(std::size_t payload_bytes, const std::string& mode)
 {
-    ::nlc::modem::check_payload_size(payload_bytes);
-    return ::nlc::modem::mode_named(mode).symbol_count(payload_bytes);
+    return ::nlc::modem::symbol_count(payload_bytes, mode);
 }
 
 double burst_tx::airtime(std::size_t payload_bytes, const std::string& mode, double symbol_rate)
 {
-    ::nlc::modem::check_payload_size(payload_bytes);
     if (!(symbol_rate > 0 && std::isfinite(symbol_rate)))
         throw ::nlc::InputError("symbol_rate must be a positive number");
-    return ::nlc::modem::airtime_symbols(::nlc::modem::mode_named(mode), payload_bytes) /
-           symbol_rate;
+    return ::nlc::modem::airtime(payload_bytes, mode, symbol_rate);
 }
 
 } // namespace gr::nlc

@@ -1,24 +1,28 @@
-#include "modem/modulator.h"
+#include <nlc/modem.h>
 
+#include "dsp/kernels.h"
 #include "modem/common/pulse.h"
 #include "modem/modes.h"
 
-#include <volk/volk.h>
-
 #include <cmath>
+#include <stdexcept>
 
 namespace nlc::modem {
 
-Modulator::Modulator(const Waveform& waveform, const Payload& payload, double samples_per_symbol,
-                     float rms)
-    : samples_per_symbol_(samples_per_symbol)
+Modulator::Modulator(const Payload& payload, double samp_rate, double symbol_rate,
+                     std::string_view mode, float amplitude)
+    : samples_per_symbol_(checked_samples_per_symbol(samp_rate, symbol_rate))
 {
+    if (!(amplitude > 0 && std::isfinite(amplitude)))
+        throw std::invalid_argument("amplitude must be a positive number");
+    const Waveform& waveform = mode_named(mode);
+    const float rms = amplitude / peak_to_rms;
     const Samples symbols = waveform.symbols(payload);
     // Zeros each side stand in for the neighbours of the outer symbols.
     symbols_.resize(symbols.size() + 4 * pulse_reach);
     for (std::size_t i = 0; i < symbols.size(); ++i)
         symbols_[2 * pulse_reach - 1 + i] = rms * symbols[i];
-    size_ = std::ceil(airtime_symbols(waveform, payload.size()) * samples_per_symbol);
+    size_ = std::ceil(airtime_symbols(waveform, payload.size()) * samples_per_symbol_);
 }
 
 void Modulator::render(std::int64_t first, std::size_t count, Sample* out) const
@@ -30,10 +34,18 @@ void Modulator::render(std::int64_t first, std::size_t count, Sample* out) const
         out[i] = 0;
         if (time >= 0 && time < end) {
             const auto symbol = static_cast<std::size_t>(time);
-            volk_32fc_32f_dot_prod_32fc_u(&out[i], &symbols_[symbol], pulse.taps(time - symbol),
-                                          pulse.size());
+            out[i] = dsp::dot(&symbols_[symbol], pulse.taps(time - symbol), pulse.size());
         }
     }
+}
+
+Samples modulate(const Payload& payload, double samp_rate, double symbol_rate,
+                 std::string_view mode, float amplitude)
+{
+    const Modulator modulator(payload, samp_rate, symbol_rate, mode, amplitude);
+    Samples samples(modulator.size());
+    modulator.render(0, samples.size(), samples.data());
+    return samples;
 }
 
 } // namespace nlc::modem

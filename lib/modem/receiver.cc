@@ -1,182 +1,58 @@
-#include "modem/receiver.h"
+#include <nlc/modem.h>
 
-#include "modem/piloted/listener.h"
-#include "modem/steady/listener.h"
-
-#include <fmt/core.h>
+#include "modem/rate_receiver.h"
 
 #include <algorithm>
-#include <cmath>
-#include <stdexcept>
+#include <iterator>
 
 namespace nlc::modem {
-namespace {
 
-// Keeps the samples held, and the order of events, independent of how the caller cuts the stream.
-constexpr double slice_symbols = 64;
-
-// A low satellite at 437 MHz, with room. In symbols, the least is for higher bands at high rates,
-// and the most is what a span of pilots can be found through.
-constexpr double max_drift_hz_per_s = 250, least_max_drift = 5e-6, most_max_drift = 4.5e-4;
-// The ionosphere's echoes, and those of mountains. The time to search grows with the symbols.
-constexpr double max_echo_s = 3.3e-3, least_max_echo = 4, most_max_echo = 32;
-// What a matched filter reads before a burst's start, with room for echoes and corrections.
-constexpr double history_symbols = 2 * pulse_reach + most_max_echo + 2;
-
-// Bounds the work that a flood of headers can cause: bursts that are doubtful or seem cut off are
-// read only at this many times the air's own pace, with enough saved up for two of the longest.
-constexpr double allowance_per_symbol = 2, max_allowance = 250'000;
-// Long ones leave this much, so that short ones always get their turn.
-constexpr double short_burst_symbols = 4000, allowance_for_short_bursts = 20'000;
-
-// A failure with a header that is less than clear is reported if it has this much, and a body.
-constexpr double min_reported_evidence = 24;
-
-SearchRange checked_range(double samp_rate, double symbol_rate, double max_freq_offset)
+Band hull(const std::vector<Band>& bands)
 {
-    // Memory grows with this ratio: at this one, each copy of the longest burst is 90 MB.
-    constexpr double max_ratio = 32;
-    checked_samples_per_symbol(samp_rate, symbol_rate);
-    // Past half the sample rate the search would only repeat itself.
-    const double ratio = std::min(max_freq_offset, samp_rate / 2) / symbol_rate;
-    if (!(ratio >= 0 && ratio <= max_ratio))
-        throw std::invalid_argument(
-            fmt::format("max_freq_offset ({}) must be 0 to {} times symbol_rate ({})",
-                        max_freq_offset, max_ratio, symbol_rate));
-    return {ratio,
-            std::clamp(max_drift_hz_per_s / squared(symbol_rate), least_max_drift, most_max_drift),
-            std::clamp(max_echo_s * symbol_rate, least_max_echo, most_max_echo)};
+    Band all = bands.at(0);
+    for (const Band& band : bands)
+        all = {std::min(all.low, band.low), std::max(all.high, band.high)};
+    return all;
 }
 
-double decibels(double ratio)
+class Receiver::Impl {
+public:
+    std::vector<std::unique_ptr<RateReceiver>> rates;
+    std::size_t flush_samples = 0;
+};
+
+Receiver::Receiver(double samp_rate, double symbol_rate, double max_freq_offset,
+                   const std::vector<double>& more_rates)
+    : impl_(std::make_unique<Impl>())
 {
-    constexpr double least = 1e-3, most = 1e6;
-    return 10 * std::log10(ratio > least ? std::min(ratio, most) : least);
+    impl_->rates.push_back(std::make_unique<RateReceiver>(samp_rate, symbol_rate, max_freq_offset));
+    double slowest = symbol_rate;
+    for (const double rate : more_rates) {
+        impl_->rates.push_back(
+            std::make_unique<RateReceiver>(samp_rate, rate, std::min(max_freq_offset, 32 * rate)));
+        slowest = std::min(slowest, rate);
+    }
+    impl_->flush_samples = 64 * samp_rate / slowest;
 }
 
-} // namespace
-
-Receiver::Receiver(double samp_rate, double symbol_rate, double max_freq_offset)
-    : symbol_rate_(symbol_rate), range_(checked_range(samp_rate, symbol_rate, max_freq_offset)),
-      front_end_(samp_rate / symbol_rate, range_.max_offset + half_bandwidth),
-      stream_(front_end_.samples_per_symbol()), arrivals_(stream_, range_.max_echo),
-      allowance_(max_allowance)
-{
-    // Silence before the first sample lets a burst begin there.
-    stream_.samples.resize(2 * pulse_reach * stream_.samples_per_symbol);
-    stream_.start = -static_cast<double>(stream_.samples.size());
-    listeners_.push_back(std::make_unique<steady::SteadyListener>(stream_, range_));
-    listeners_.push_back(std::make_unique<piloted::PilotedListener>(
-        stream_, range_, std::vector{&piloted::robust(), &piloted::fast()}));
-}
+Receiver::Receiver(Receiver&&) noexcept = default;
+Receiver& Receiver::operator=(Receiver&&) noexcept = default;
+Receiver::~Receiver() = default;
 
 std::vector<Event> Receiver::receive(const Sample* samples, std::size_t count)
 {
-    const double input_per_symbol = stream_.samples_per_symbol * front_end_.decimation();
-    const std::size_t slice = slice_symbols * input_per_symbol;
     std::vector<Event> events;
-    for (std::size_t done = 0; done < count; done += slice) {
-        const std::size_t taken = std::min(slice, count - done);
-        allowance_ =
-            std::min(allowance_ + allowance_per_symbol * taken / input_per_symbol, max_allowance);
-        front_end_.process(samples + done, taken, stream_.samples);
-        for (const auto& listener : listeners_)
-            for (const Sighting& sighting : listener->search(stream_))
-                arrivals_.admit(sighting, *listener);
-        report_busy(events);
-        read_ended(events);
-        report_busy(events);
-        forget_old_samples();
+    for (const auto& rate : impl_->rates) {
+        std::vector<Event> more = rate->receive(samples, count);
+        std::move(more.begin(), more.end(), std::back_inserter(events));
     }
     return events;
 }
 
-void Receiver::read_ended(std::vector<Event>& events)
+std::vector<Event> Receiver::flush()
 {
-    while (const std::optional<Arrival> arrival = arrivals_.take_ended())
-        if (std::optional<ReceivedBurst> burst = read(*arrival))
-            events.emplace_back(std::move(*burst));
-}
-
-std::optional<ReceivedBurst> Receiver::read(const Arrival& arrival)
-{
-    const Sighting& sighting = arrival.sighting;
-    Reading reading;
-    if (can_afford(arrival))
-        reading = arrival.listener->read(stream_, sighting);
-    // The header is all that there is of a burst that was cut off.
-    if (!reading.payload && (reading.symbols.empty() || arrival.cut_off || !arrival.on_air)) {
-        reading.snr = sighting.match / (1 - sighting.match);
-        reading.frequency = sighting.position.frequency_heard();
-    }
-
-    std::size_t copies = 1;
-    if (!reading.payload && !reading.soft.empty())
-        if (auto mended = repeats_.mend(sighting, std::move(reading.soft))) {
-            reading.payload = std::move(mended->payload);
-            copies = mended->copies;
-        }
-    if (reading.payload) {
-        repeats_.forget(*sighting.waveform, *reading.payload);
-        if (!arrivals_.note_delivered(sighting, *reading.payload))
-            return std::nullopt;
-    } else {
-        const bool was_a_burst =
-            sighting.clear || (reading.has_body && sighting.evidence >= min_reported_evidence);
-        if (arrival.shadowed || !was_a_burst)
-            return std::nullopt;
-        arrivals_.note_failed(arrival);
-    }
-    return ReceivedBurst{std::move(reading.payload),
-                         sighting.waveform->name(),
-                         sighting.payload_bytes,
-                         decibels(reading.snr),
-                         reading.frequency * symbol_rate_,
-                         input_sample(sighting.position.start),
-                         copies,
-                         sighting.position.mirrored,
-                         std::move(reading.symbols)};
-}
-
-bool Receiver::can_afford(const Arrival& arrival)
-{
-    if (arrival.is_promising())
-        return true;
-    const double cost = arrival.sighting.waveform->symbol_count(arrival.sighting.payload_bytes);
-    if (allowance_ - cost < (cost > short_burst_symbols ? allowance_for_short_bursts : 0))
-        return false;
-    allowance_ -= cost;
-    return true;
-}
-
-void Receiver::report_busy(std::vector<Event>& events)
-{
-    const Sighting* const on_air = arrivals_.find_on_air();
-    if (busy_ == (on_air != nullptr))
-        return;
-    busy_ = !busy_;
-    events.emplace_back(
-        BusyChange{busy_, input_sample(on_air ? on_air->position.start : stream_.end())});
-}
-
-void Receiver::forget_old_samples()
-{
-    double oldest = arrivals_.oldest_start();
-    for (const auto& listener : listeners_)
-        oldest = std::min(oldest, listener->searched_to());
-    const double unused =
-        std::floor(oldest - history_symbols * stream_.samples_per_symbol - stream_.start);
-    // Waiting until half are unused keeps the copying in proportion to the stream.
-    if (2 * unused > stream_.samples.size()) {
-        stream_.samples.erase(stream_.samples.begin(),
-                              stream_.samples.begin() + static_cast<std::ptrdiff_t>(unused));
-        stream_.start += unused;
-    }
-}
-
-std::uint64_t Receiver::input_sample(double place) const
-{
-    return std::llround(std::max(0.0, place) * front_end_.decimation());
+    const Samples silence(impl_->flush_samples);
+    return receive(silence.data(), silence.size());
 }
 
 } // namespace nlc::modem

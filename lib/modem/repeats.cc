@@ -1,6 +1,6 @@
 #include "modem/repeats.h"
 
-#include <volk/volk.h>
+#include "dsp/kernels.h"
 
 #include <algorithm>
 #include <cmath>
@@ -42,7 +42,7 @@ bool is_copy_of(const SoftBits& soft, const Signs& codeword)
 
 SoftBits sum_of(SoftBits a, const SoftBits& b)
 {
-    volk_32f_x2_add_32f(a.data(), a.data(), b.data(), a.size());
+    dsp::add(a.data(), a.data(), b.data(), a.size());
     return a;
 }
 

@@ -1,7 +1,10 @@
 import os
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 _Name = str | os.PathLike[str]
 _Buffer = bytes | bytearray | memoryview
@@ -156,3 +159,63 @@ class ArchiveWriter:
     def extend(self, records: Iterable[str | bytes | Record]) -> int: ...
     def fold(self) -> None: ...
     def close(self) -> None: ...
+
+class ReceivedBurst:
+    kind: Literal["burst"]
+    payload: bytes | None
+    symbols: NDArray[np.complex64]
+    reception: dict[str, Any]
+
+class BusyChange:
+    kind: Literal["busy"]
+    busy: bool
+    channel_busy: bool
+    bands: list[tuple[float, float]]
+    reception: dict[str, Any]
+
+class Passband:
+    symbol_rate: float
+    center: float
+    max_freq_offset: float
+    lsb: bool
+    width: float
+    def __init__(
+        self,
+        symbol_rate: float = 1200,
+        center: float = 1500,
+        max_freq_offset: float = 300,
+        lsb: bool = False,
+    ) -> None: ...
+
+class Receiver:
+    def __init__(
+        self,
+        samp_rate: float,
+        symbol_rate: float = 9600,
+        max_freq_offset: float = 20e3,
+        more_rates: Sequence[float] = (),
+    ) -> None: ...
+    def receive(self, samples: ArrayLike) -> list[ReceivedBurst | BusyChange]: ...
+    def flush(self) -> list[ReceivedBurst | BusyChange]: ...
+
+class AudioReceiver:
+    def __init__(self, samp_rate: float, passband: Passband = ...) -> None: ...
+    def receive(self, samples: ArrayLike) -> list[ReceivedBurst | BusyChange]: ...
+    def flush(self) -> list[ReceivedBurst | BusyChange]: ...
+
+def airtime(payload_bytes: int, mode: str = "robust", symbol_rate: float = 9600) -> float: ...
+def modulate(
+    payload: _Buffer,
+    samp_rate: float,
+    symbol_rate: float = 9600,
+    mode: str = "robust",
+    amplitude: float = 0.8,
+) -> NDArray[np.complex64]: ...
+def modulate_audio(
+    payload: _Buffer,
+    samp_rate: float,
+    passband: Passband = ...,
+    mode: str = "robust",
+    level: float = 0.5,
+    lead_in: float = 0,
+) -> NDArray[np.float32]: ...

@@ -2,8 +2,6 @@
 // claims any length, followed by any symbols.
 
 #include "modem/modes.h"
-#include "modem/modulator.h"
-#include "modem/receiver.h"
 
 #include <fuzzer/FuzzedDataProvider.h>
 
@@ -25,8 +23,8 @@ std::size_t append_burst(FuzzedDataProvider& input, Samples& samples)
     const std::size_t longest = input.ConsumeIntegral<std::uint8_t>() == 1 ? max_payload_bytes : 20;
     const auto size = input.ConsumeIntegralInRange<std::size_t>(1, longest);
     const Waveform& waveform = *all_modes()[input.ConsumeIntegralInRange<int>(0, 2)];
-    const Modulator modulator(waveform, Payload(size, input.ConsumeIntegral<std::uint8_t>()),
-                              fuzzed_samples_per_symbol,
+    const Modulator modulator(Payload(size, input.ConsumeIntegral<std::uint8_t>()),
+                              fuzzed_samples_per_symbol, 1, waveform.name(),
                               std::pow(10.f, input.ConsumeFloatingPointInRange(-25.f, 25.f)));
     Samples burst(input.ConsumeIntegralInRange<std::size_t>(0, 2000));
     modulator.render(0, burst.size(), burst.data());

@@ -1,3 +1,4 @@
+#include "modem/common/front_end.h"
 // Each count leaves room for chance, since another CPU rounds differently and so draws anew.
 #include "trials.h"
 

@@ -1,6 +1,4 @@
 #include "modem/modes.h"
-#include "modem/modulator.h"
-#include "modem/receiver.h"
 
 #include <boost/test/unit_test.hpp>
 
@@ -37,7 +35,8 @@ BOOST_AUTO_TEST_CASE(the_samples_sent_never_change)
 {
     for (const Waveform* waveform : all_modes()) {
         const Samples golden = golden_samples(*waveform);
-        const Modulator modulator(*waveform, golden_payload(), golden_samples_per_symbol);
+        const Modulator modulator(golden_payload(), golden_samples_per_symbol, 1, waveform->name(),
+                                  peak_to_rms);
         BOOST_REQUIRE_EQUAL(modulator.size(), golden.size());
         Samples samples(golden.size());
         modulator.render(0, samples.size(), samples.data());

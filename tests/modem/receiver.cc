@@ -39,7 +39,7 @@ BOOST_DATA_TEST_CASE(the_sidelobes_of_a_clean_burst_neither_hide_nor_repeat_it, 
 
 BOOST_AUTO_TEST_CASE(a_burst_out_of_perfect_silence_is_found_wherever_it_starts)
 {
-    const Modulator modulator(mode_named("steady"), {1, 2, 3, 4}, 5);
+    const Modulator modulator({1, 2, 3, 4}, 5, 1, "steady", peak_to_rms);
     // Each burst starts two symbols later in the detector's blocks, which are 162 symbols apart.
     Samples samples(4 * 162 * 5 + 10);
     modulator.render(0, samples.size(), samples.data());

@@ -2,8 +2,6 @@
 #pragma once
 
 #include "modem/modes.h"
-#include "modem/modulator.h"
-#include "modem/receiver.h"
 #include "simulated_path.h"
 
 #include <algorithm>
@@ -62,9 +60,9 @@ public:
     {
         const double stretch = 1 + settings_.clock_error_ppm * 1e-6;
         const double paths = settings_.path.echo_s > 0 ? 2 : 1;
-        const Modulator modulator(mode_named(settings_.mode), payload,
-                                  samples_per_symbol() * stretch * fractions,
-                                  settings_.rms * std::pow(10, level_db / 20) / std::sqrt(paths));
+        const Modulator modulator(
+            payload, samples_per_symbol() * stretch * fractions, 1, settings_.mode,
+            peak_to_rms * settings_.rms * std::pow(10, level_db / 20) / std::sqrt(paths));
         const double delay = uniform(0, 1);
         Samples samples(modulator.size() / fractions + 1 +
                         std::lround(settings_.path.echo_s * settings_.samp_rate));

@@ -1,6 +1,6 @@
 #include "modem/common/blanker.h"
 
-#include <volk/volk.h>
+#include "dsp/kernels.h"
 
 #include <algorithm>
 #include <cmath>
@@ -26,12 +26,11 @@ void Blanker::process(const Sample* in, std::size_t count, Samples& out)
         return;
     waiting_.insert(waiting_.end(), in, in + count);
     powers_.resize(waiting_.size());
-    volk_32fc_magnitude_squared_32f(&powers_[powers_.size() - count], in, count);
+    dsp::powers(&powers_[powers_.size() - count], in, count);
 
     std::size_t done = 0;
     while (measured_ + cell_samples_ <= waiting_.size()) {
-        float energy = 0;
-        volk_32f_accumulator_s32f(&energy, &powers_[measured_], cell_samples_);
+        const float energy = dsp::sum(&powers_[measured_], cell_samples_);
         measured_ += cell_samples_;
         std::copy(levels_.begin() + 1, levels_.end(), levels_.begin());
         levels_.back() = std::isfinite(energy) ? energy / cell_samples_ : 0;

@@ -1,7 +1,5 @@
 #include "modem/common/convolutional_code.h"
 
-#include <gnuradio/fec/cc_encoder.h>
-
 #include <algorithm>
 #include <bitset>
 #include <cmath>
@@ -124,17 +122,16 @@ std::size_t ConvolutionalCode::coded_size(std::size_t message_bits) const
 
 BitVector ConvolutionalCode::encode(const BitVector& message) const
 {
-    BitVector input = message; // gr-fec takes no const input
-    BitVector by_step(coded_size(message.size()));
-    gr::fec::code::cc_encoder::make(input.size(), memory_ + 1, outputs(), polynomials_, 0,
-                                    CC_TERMINATED)
-        ->generic_work(input.data(), by_step.data());
-
-    const std::size_t steps = by_step.size() / outputs();
-    BitVector by_polynomial(by_step.size());
-    for (std::size_t i = 0; i < by_step.size(); ++i)
-        by_polynomial[i % outputs() * steps + i / outputs()] = by_step[i];
-    return by_polynomial;
+    BitVector coded(coded_size(message.size()));
+    const std::size_t steps = coded.size() / outputs();
+    unsigned shift_register = 0;
+    for (std::size_t step = 0; step < steps; ++step) {
+        shift_register = shift_register << 1 | (step < message.size() ? message[step] : 0);
+        for (std::size_t output = 0; output < outputs(); ++output)
+            coded[output * steps + step] =
+                std::bitset<32>(shift_register & polynomials_[output]).count() % 2;
+    }
+    return coded;
 }
 
 /// For each state of the lower half, how well this step's levels suit a zero entering it. A one,

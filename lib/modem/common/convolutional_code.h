@@ -12,8 +12,6 @@ namespace nlc::modem {
 using BitVector = std::vector<std::uint8_t>;
 
 /// A terminated convolutional code with a soft-decision list decoder.
-///
-/// gr-fec encodes any such code, but its decoder takes only k=7 at rate 1/2 and yields one path.
 class ConvolutionalCode {
 public:
     using Check = std::function<bool(const BitVector&)>;

@@ -1,6 +1,6 @@
 #include "modem/common/doppler_fitter.h"
 
-#include <volk/volk.h>
+#include "dsp/kernels.h"
 
 #include <algorithm>
 #include <cmath>
@@ -37,17 +37,17 @@ double band_evidence(double bins, double count, double share)
 struct DopplerFitter::Problem {
     Samples series; ///< scaled so that a pure line's bin has a power of 1
     double spacing;
-    gr::fft::fft_complex_fwd& fft;
+    dsp::Fft& fft;
     std::size_t reach; ///< bins each side of zero
 
     double length() const { return series.size() * spacing; }
-    double bin_width() const { return 1 / (fft.inbuf_length() * spacing); }
+    double bin_width() const { return 1 / (fft.size() * spacing); }
 };
 
 DopplerFitter::DopplerFitter()
 {
     for (std::size_t size = smallest_fft; size <= 2 * max_series; size *= 2)
-        ffts_.push_back(std::make_unique<gr::fft::fft_complex_fwd>(size));
+        ffts_.emplace_back(size);
 }
 
 DopplerFit DopplerFitter::fit(const Samples& series, const DopplerSearch& search)
@@ -56,8 +56,8 @@ DopplerFit DopplerFitter::fit(const Samples& series, const DopplerSearch& search
     constexpr double silence = 1e-60;
     if (!(energy > silence && std::isfinite(energy)))
         return {};
-    auto& fft = **std::find_if(ffts_.begin(), ffts_.end() - 1, [&](const auto& candidate) {
-        return static_cast<std::size_t>(candidate->inbuf_length()) >= 2 * series.size();
+    auto& fft = *std::find_if(ffts_.begin(), ffts_.end() - 1, [&](const auto& candidate) {
+        return candidate.size() >= 2 * series.size();
     });
     Problem problem{series, search.spacing, fft, 0};
     problem.reach = (search.max_frequency + search.max_width / 2) / problem.bin_width() + 1;
@@ -91,8 +91,8 @@ DopplerFit DopplerFitter::fit(const Samples& series, const DopplerSearch& search
 
 void DopplerFitter::measure_spectrum(const Problem& problem, double drift)
 {
-    const std::size_t count = problem.series.size(), size = problem.fft.inbuf_length();
-    Sample* const input = problem.fft.get_inbuf();
+    const std::size_t count = problem.series.size(), size = problem.fft.size();
+    Sample* const input = problem.fft.input();
     std::copy_n(problem.series.begin(), count, input);
     std::fill(input + count, input + size, 0);
     if (drift != 0) {
@@ -114,7 +114,7 @@ void DopplerFitter::measure_spectrum(const Problem& problem, double drift)
     std::size_t bin = size - problem.reach % size;
     for (std::size_t done = 0; done < powers_.size(); bin = 0) {
         const std::size_t run = std::min(size - bin, powers_.size() - done);
-        volk_32fc_magnitude_squared_32f(&powers_[done], problem.fft.get_outbuf() + bin, run);
+        dsp::powers(&powers_[done], problem.fft.output() + bin, run);
         done += run;
     }
 }

@@ -1,11 +1,9 @@
 #pragma once
 
+#include "dsp/fft.h"
 #include "modem/common/samples.h"
 
-#include <gnuradio/fft/fft.h>
-
 #include <cstddef>
-#include <memory>
 
 namespace nlc::modem {
 
@@ -43,8 +41,8 @@ private:
     DopplerFit fit_at(const Problem& problem, double drift, double max_width);
     void measure_spectrum(const Problem& problem, double drift);
 
-    std::vector<std::unique_ptr<gr::fft::fft_complex_fwd>> ffts_; ///< from the smallest up
-    std::vector<float> powers_; ///< shares of the energy, from the lowest frequency searched
+    std::vector<dsp::Fft> ffts_; ///< from the smallest up
+    std::vector<float> powers_;  ///< shares of the energy, from the lowest frequency searched
     std::vector<float> sums_;
 };
 

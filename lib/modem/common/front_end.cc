@@ -1,7 +1,7 @@
 #include "modem/common/front_end.h"
 
-#include <gnuradio/filter/firdes.h>
-#include <volk/volk.h>
+#include "dsp/filter_design.h"
+#include "dsp/kernels.h"
 
 #include <algorithm>
 #include <cmath>
@@ -27,17 +27,12 @@ constexpr double min_dc_to_variance = 9;
 // Far beyond any radio's scale, and still safe to square and sum as a float.
 constexpr double max_chunk_power = 1e24;
 
-volk::vector<float> anti_alias_taps(std::size_t decimation)
+dsp::AlignedVector<float> anti_alias_taps(std::size_t decimation)
 {
     if (decimation == 1)
         return {1};
-    constexpr double kaiser_beta = 0.1102 * (stopband_db - 8.7);
     constexpr double transition = 1 - 2 / output_rate_per_passband;
-    // firdes makes a Kaiser filter a third shorter than this stopband needs.
-    const auto taps =
-        gr::filter::firdes::low_pass_2(1, decimation, 0.5, transition / 1.4, stopband_db,
-                                       gr::fft::window::WIN_KAISER, kaiser_beta);
-    return {taps.begin(), taps.end()};
+    return dsp::low_pass(0.5 / decimation, transition / decimation, stopband_db);
 }
 
 } // namespace
@@ -62,7 +57,7 @@ void FrontEnd::process(const Sample* in, std::size_t count, Samples& out)
     std::size_t used = 0;
     while (used + (chunk_.size() - 1) * decimation_ + taps_.size() <= input_.size()) {
         for (Sample& sample : chunk_) {
-            volk_32fc_32f_dot_prod_32fc_u(&sample, &input_[used], taps_.data(), taps_.size());
+            sample = dsp::dot(&input_[used], taps_.data(), taps_.size());
             used += decimation_;
         }
         remove_dc();

@@ -1,10 +1,9 @@
 #pragma once
 
+#include "dsp/kernels.h"
 #include "modem/common/blanker.h"
 #include "modem/common/notch.h"
 #include "modem/common/samples.h"
-
-#include <volk/volk_alloc.hh>
 
 #include <cstddef>
 
@@ -28,7 +27,7 @@ private:
 
     std::size_t decimation_;
     double samples_per_symbol_;
-    volk::vector<float> taps_;
+    dsp::AlignedVector<float> taps_;
     Samples input_;
     std::complex<double> dc_ = 0;
     double dc_weight_ = 0;

@@ -1,8 +1,7 @@
 #include "modem/common/length_code.h"
 
+#include "dsp/kernels.h"
 #include "modem/common/payload_code.h"
-
-#include <volk/volk.h>
 
 #include <algorithm>
 #include <array>
@@ -75,7 +74,7 @@ Lengths likeliest_of(std::vector<float> scores)
             table[i] = length_handicap(i + 1);
         return table;
     }();
-    volk_32f_x2_subtract_32f(scores.data(), scores.data(), handicaps.data(), scores.size());
+    dsp::subtract(scores.data(), scores.data(), handicaps.data(), scores.size());
 
     std::size_t best = scores[1] > scores[0], second = 1 - best;
     for (std::size_t i = 2; i < scores.size(); ++i)
@@ -120,7 +119,7 @@ Lengths decode_length(const SoftBits& in_phase, const SoftBits& quadrature, floa
         const float along = scores[i] + known;
         scores[i] = along * along + across[i] * across[i];
     }
-    volk_32f_sqrt_32f(scores.data(), scores.data(), scores.size());
+    dsp::square_roots(scores.data(), scores.data(), scores.size());
     return likeliest_of(std::move(scores));
 }
 

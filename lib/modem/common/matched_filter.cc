@@ -1,7 +1,6 @@
 #include "modem/common/matched_filter.h"
 
-#include <gnuradio/blocks/rotator.h>
-#include <volk/volk.h>
+#include "dsp/kernels.h"
 
 #include <algorithm>
 #include <cmath>
@@ -36,17 +35,15 @@ MatchedFilter::MatchedFilter(const Stream& stream, const Position& position, dou
         const double heard = time * position.frequency_heard(time / 2);
         return -2 * pi * (heard - std::floor(heard));
     };
-    gr::blocks::rotator rotator;
     for (auto from = static_cast<std::size_t>(std::clamp(begin, 0.0, size)); from < to;
          from += piece) {
         const double middle = (from + piece / 2 - start) / samples_per_symbol_;
-        rotator.set_phase(phasor(radians_at(from)));
-        rotator.set_phase_incr(
-            phasor(-2 * pi * position.frequency_heard(middle) / samples_per_symbol_));
-        rotator.rotateN(&tuned_[from - origin], &stream.samples[from], std::min(piece, to - from));
+        dsp::rotate(&tuned_[from - origin], &stream.samples[from], phasor(radians_at(from)),
+                    phasor(-2 * pi * position.frequency_heard(middle) / samples_per_symbol_),
+                    std::min(piece, to - from));
     }
     if (position.mirrored)
-        volk_32fc_conjugate_32fc(tuned_.data(), tuned_.data(), tuned_.size());
+        dsp::conjugate(tuned_.data(), tuned_.data(), tuned_.size());
 }
 
 Sample MatchedFilter::at(double time) const
@@ -55,10 +52,8 @@ Sample MatchedFilter::at(double time) const
     if (!(centre >= pulse_.reach() && centre + pulse_.reach() + 1 < tuned_.size()))
         return 0;
     const auto whole = static_cast<std::size_t>(centre);
-    Sample sum;
-    volk_32fc_32f_dot_prod_32fc_u(&sum, &tuned_[whole + 1 - pulse_.reach()],
-                                  pulse_.taps(centre - whole), pulse_.size());
-    return sum;
+    return dsp::dot(&tuned_[whole + 1 - pulse_.reach()], pulse_.taps(centre - whole),
+                    pulse_.size());
 }
 
 Samples MatchedFilter::from(double time, std::size_t count, double step) const

@@ -1,7 +1,7 @@
 #include "modem/common/notch.h"
 
-#include <gnuradio/fft/window.h>
-#include <volk/volk.h>
+#include "dsp/filter_design.h"
+#include "dsp/kernels.h"
 
 #include <algorithm>
 #include <cmath>
@@ -48,7 +48,7 @@ std::vector<float> prominences(const std::vector<float>& powers)
 
 Notch::Notch(std::size_t chunk_samples)
     : fft_(chunks_per_spectrum * chunk_samples),
-      window_(gr::fft::window::hann(chunks_per_spectrum * chunk_samples)),
+      window_(dsp::hann_window(chunks_per_spectrum * chunk_samples)),
       last_prominence_(window_.size())
 {
 }
@@ -87,8 +87,7 @@ void Notch::subtract(Carrier& carrier, Samples& chunk)
 void Notch::follow(Carrier& carrier, const Samples& rest)
 {
     const double size = rest.size();
-    Sample sum;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, rest.data(), carrier.turns.data(), rest.size());
+    const Sample sum = dsp::correlate(rest.data(), carrier.turns.data(), rest.size());
     const std::complex<double> error = std::complex<double>(sum) / size;
     const double power = std::norm(carrier.value);
     const double noise = std::max(mean_power(rest) - std::norm(error), 1e-12 * power);
@@ -111,10 +110,10 @@ void Notch::find_carriers()
     constexpr double silence = 1e-36;
     if (level < silence)
         return;
-    volk_32fc_32f_multiply_32fc(fft_.get_inbuf(), block_.data(), window_.data(), size);
+    dsp::multiply(fft_.input(), block_.data(), window_.data(), size);
     fft_.execute();
     std::vector<float> powers(size);
-    volk_32fc_magnitude_squared_32f(powers.data(), fft_.get_outbuf(), size);
+    dsp::powers(powers.data(), fft_.output(), size);
 
     const std::vector<float> prominence = prominences(powers);
     for (std::size_t bin = 0; bin < size && carriers_.size() < max_carriers; ++bin) {

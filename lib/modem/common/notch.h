@@ -1,8 +1,7 @@
 #pragma once
 
+#include "dsp/fft.h"
 #include "modem/common/samples.h"
-
-#include <gnuradio/fft/fft.h>
 
 #include <cstddef>
 
@@ -31,8 +30,8 @@ private:
     void find_carriers();
     Carrier carrier_at(const std::vector<float>& powers, std::size_t bin, double noise) const;
 
-    gr::fft::fft_complex_fwd fft_;
-    std::vector<float> window_;
+    dsp::Fft fft_;
+    dsp::AlignedVector<float> window_;
     Samples block_; ///< cleaned samples, gathered for the next spectrum
     std::vector<float> last_prominence_;
     std::vector<Carrier> carriers_;

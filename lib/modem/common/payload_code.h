@@ -11,16 +11,10 @@
 
 namespace nlc::modem {
 
-using Payload = std::vector<std::uint8_t>;
-
-inline constexpr std::size_t max_payload_bytes = 4096;
 /// Each path tried spends one of the CRC's 2^32 values: one damaged burst in four million passes.
 inline constexpr std::size_t full_list = 1024;
 /// For a try that a better one will follow.
 inline constexpr std::size_t short_list = 32;
-
-/// Throws std::invalid_argument, naming the limit, unless a burst can carry this many bytes.
-void check_payload_size(std::size_t payload_bytes);
 
 /// A payload and its CRC in a convolutional code.
 class PayloadCode {

@@ -1,6 +1,6 @@
 #include "modem/common/pulse.h"
 
-#include <gnuradio/filter/firdes.h>
+#include "dsp/filter_design.h"
 
 #include <cmath>
 
@@ -9,7 +9,7 @@ namespace {
 
 // Rounding a time to this grid leaves errors 60 dB below the signal.
 constexpr int pulse_points_per_symbol = 1024;
-// AVX-512, the widest that VOLK uses.
+// AVX-512, the widest that the kernels use.
 constexpr std::size_t floats_per_alignment = 16;
 
 } // namespace
@@ -18,8 +18,10 @@ float pulse_at(double time)
 {
     constexpr int centre = pulse_reach * pulse_points_per_symbol;
     static const std::vector<float> table = [] {
-        auto taps = gr::filter::firdes::root_raised_cosine(1, pulse_points_per_symbol, 1, roll_off,
-                                                           2 * centre + 1);
+        std::vector<float> taps;
+        for (int point = -centre; point <= centre; ++point)
+            taps.push_back(dsp::root_raised_cosine(
+                static_cast<double>(point) / pulse_points_per_symbol, roll_off));
         double energy = 0;
         for (const double tap : taps)
             energy += tap * tap / pulse_points_per_symbol;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <volk/volk_alloc.hh>
+#include "dsp/kernels.h"
 
 #include <cstddef>
 
@@ -37,9 +37,8 @@ public:
 private:
     std::ptrdiff_t reach_;
     std::size_t phases_;
-    // VOLK 2.5's dot product needs aligned taps, even in its unaligned form.
-    std::size_t stride_;
-    volk::vector<float> taps_;
+    std::size_t stride_; ///< keeps each phase's taps aligned
+    dsp::AlignedVector<float> taps_;
 };
 
 } // namespace nlc::modem

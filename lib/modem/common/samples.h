@@ -1,19 +1,21 @@
 #pragma once
 
+#include "dsp/kernels.h"
+
+#include <nlc/modem.h>
+
 #include <complex>
 #include <cstddef>
 #include <vector>
 
 namespace nlc::modem {
 
-using Sample = std::complex<float>;
-using Samples = std::vector<Sample>;
 /// A value for each bit: +1 for a zero and -1 for a one.
 using Signs = std::vector<float>;
 /// A log-likelihood ratio for each bit, positive for a zero.
 using SoftBits = std::vector<float>;
 
-inline constexpr double pi = 3.14159265358979323846;
+using dsp::pi;
 
 /// Where a burst is in a stream.
 struct Position {
@@ -55,8 +57,5 @@ std::vector<float> local_means(const std::vector<float>& values, std::size_t rea
 
 /// The peak of the parabola through three values a step apart, in steps from the middle: -1 to 1.
 double parabola_peak(double before, double middle, double after);
-
-/// Throws std::invalid_argument, naming the cause, unless the modem can work at these rates.
-double checked_samples_per_symbol(double samp_rate, double symbol_rate);
 
 } // namespace nlc::modem

@@ -1,6 +1,6 @@
 #include "modem/piloted/equaliser.h"
 
-#include <volk/volk.h>
+#include "dsp/kernels.h"
 
 #include <algorithm>
 #include <cmath>
@@ -30,7 +30,7 @@ constexpr int cancelling_rounds = 2;
 std::vector<float> crashes_in(const TapGrid& grid)
 {
     std::vector<float> levels(grid.symbols());
-    volk_32fc_magnitude_squared_32f(levels.data(), grid.at(0), levels.size());
+    dsp::powers(levels.data(), grid.at(0), levels.size());
     levels = local_means(levels, crash_reach);
     const float limit = std::max<float>(crash_to_median * median(levels), min_noise);
     for (float& level : levels)
@@ -85,7 +85,7 @@ void Equaliser::learn(const Samples& sent)
 Samples Equaliser::posterior_means(const SoftBits& prior) const
 {
     SoftBits soft = waveform_.demap(weighted_);
-    volk_32f_x2_add_32f(soft.data(), soft.data(), prior.data(), soft.size());
+    dsp::add(soft.data(), soft.data(), prior.data(), soft.size());
     return waveform_.beliefs(soft).means;
 }
 
@@ -113,8 +113,7 @@ void Equaliser::cancel(std::vector<Finger>& targets, const Samples& likeliest) c
         target.cleaned = target.output;
     Samples arrivals(likeliest.size());
     for (const Finger& source : fingers_) {
-        volk_32fc_x2_multiply_32fc(arrivals.data(), source.gain.means.data(), likeliest.data(),
-                                   arrivals.size());
+        dsp::multiply(arrivals.data(), source.gain.means.data(), likeliest.data(), arrivals.size());
         for (Finger& target : targets)
             cancel_spill(target.cleaned, target.branch, arrivals, source.branch);
     }

@@ -1,8 +1,7 @@
 #include "modem/piloted/peak_limiter.h"
 
+#include "dsp/kernels.h"
 #include "modem/common/pulse.h"
-
-#include <volk/volk.h>
 
 #include <algorithm>
 #include <cmath>
@@ -25,8 +24,7 @@ void visit_points(Samples& padded, const PulseBank& pulse, Visit visit)
     for (std::size_t first = 0; first + pulse.size() <= padded.size(); ++first)
         for (int point = 0; point < points_per_symbol; ++point) {
             const float* const taps = pulse.taps(static_cast<double>(point) / points_per_symbol);
-            Sample value;
-            volk_32fc_32f_dot_prod_32fc_u(&value, &padded[first], taps, pulse.size());
+            const Sample value = dsp::dot(&padded[first], taps, pulse.size());
             visit(&padded[first], taps, value);
         }
 }

@@ -1,8 +1,7 @@
 #include "modem/piloted/pilot_detector.h"
 
+#include "dsp/kernels.h"
 #include "modem/common/matched_filter.h"
-
-#include <volk/volk.h>
 
 #include <algorithm>
 #include <cmath>
@@ -87,7 +86,7 @@ PilotDetector::PilotDetector(const Stream& stream, const SearchRange& range,
                              {},
                              std::vector<double>(size),
                              std::vector<double>(size)});
-        channels_.back().products.fill(volk::vector<Sample>(size));
+        channels_.back().products.fill(dsp::AlignedVector<Sample>(size));
     }
     min_evidence_ = min_channel_evidence + std::log(channels_.size());
     min_line_score_ = min_channel_line_score + std::log(channels_.size());
@@ -158,8 +157,7 @@ void PilotDetector::extend(Channel& channel, const Stream& stream, std::size_t c
     std::fill_n(energies, count, 0);
     for (std::size_t lag = 0; lag < lags; ++lag) {
         Sample* const products = &channel.products[lag][filled_];
-        volk_32fc_x2_multiply_conjugate_32fc(products, outputs,
-                                             outputs - (lag + 1) * times_per_pilot, count);
+        dsp::multiply_conjugate(products, outputs, outputs - (lag + 1) * times_per_pilot, count);
         for (std::size_t i = 0; i < count; ++i)
             energies[i] += squared(products[i].real()) + squared(products[i].imag());
     }

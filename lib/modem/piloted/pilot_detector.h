@@ -50,7 +50,7 @@ private:
     struct Channel {
         double frequency;
         Samples outputs;
-        std::array<volk::vector<Sample>, lags>
+        std::array<dsp::AlignedVector<Sample>, lags>
             products;                     ///< of each output with the one so many pilots before
         std::vector<double> energies;     ///< of all the products at each time
         std::vector<double> run_energies; ///< of those at `lags` pilots, up to each time

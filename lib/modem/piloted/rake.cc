@@ -1,8 +1,7 @@
 #include "modem/piloted/rake.h"
 
+#include "dsp/kernels.h"
 #include "modem/common/pulse.h"
-
-#include <volk/volk.h>
 
 #include <algorithm>
 #include <cmath>
@@ -86,8 +85,7 @@ std::vector<Remainder> correlate_taps(const TapGrid& grid, const Samples& expect
         constexpr double silence = 1e-20;
         const float scale = weight > silence ? 1 / std::sqrt(weight) : 0;
         for (Remainder& tap : taps) {
-            volk_32fc_x2_conjugate_dot_prod_32fc(&tap.blocks[block], grid.at(tap.tap) + first,
-                                                 &expected[first], count);
+            tap.blocks[block] = dsp::correlate(grid.at(tap.tap) + first, &expected[first], count);
             tap.blocks[block] *= scale;
         }
     }

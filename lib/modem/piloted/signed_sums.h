@@ -17,7 +17,7 @@ struct SignedTaps {
 };
 
 /// Correlates `values` with `taps`, at `count` places: a multiple of `sum_batch`.
-/// This is several times as fast as a VOLK dot product at each place.
+/// This is several times as fast as a dot product at each place.
 void signed_sums(const Sample* values, const SignedTaps& taps, std::size_t count, Sample* out);
 
 } // namespace nlc::modem::piloted

@@ -1,9 +1,8 @@
 #include "modem/steady/preamble_detector.h"
 
+#include "dsp/kernels.h"
 #include "modem/common/pulse.h"
 #include "modem/steady/format.h"
-
-#include <volk/volk.h>
 
 #include <algorithm>
 #include <cmath>
@@ -38,16 +37,16 @@ constexpr double min_window_energy = 1e-9 * preamble_symbols;
 /// The matched filter for `signs`, from the most negative frequency up.
 Samples matched_response(const Signs& signs, bool mirrored = false)
 {
-    gr::fft::fft_complex_fwd fft(lag_count);
-    std::fill_n(fft.get_inbuf(), lag_count, 0);
+    dsp::Fft fft(lag_count);
+    std::fill_n(fft.input(), lag_count, 0);
     for (std::size_t symbol = 0; symbol < signs.size(); ++symbol)
         for (int lag = -first_lag; lag <= first_lag; ++lag)
-            fft.get_inbuf()[(2 * symbol + lag_count + lag) % lag_count] +=
+            fft.input()[(2 * symbol + lag_count + lag) % lag_count] +=
                 signs[symbol] * quarter_turn(mirrored ? 3 * symbol : symbol) * pulse_at(lag / 2.0);
     fft.execute();
     Samples response(lag_count);
     for (int bin = 0; bin < lag_count; ++bin)
-        response[bin] = std::conj(fft.get_outbuf()[(bin + lag_count / 2) % lag_count]);
+        response[bin] = std::conj(fft.output()[(bin + lag_count / 2) % lag_count]);
     return response;
 }
 
@@ -68,7 +67,8 @@ PreambleDetector::PreambleDetector(double samples_per_symbol, double max_offset)
       max_bin_(bin_step * std::ceil(max_offset / bin_width_ / bin_step)),
       threshold_(score_threshold(max_bin_, false_matches_per_block(max_offset))),
       mirrored_threshold_(score_threshold(max_bin_, false_mirrored_matches_per_block)),
-      forward_(block_size_), inverse_(lag_count), pulse_response_(matched_response({1})),
+      forward_(block_size_), inverse_(lag_count, dsp::Fft::Direction::inverse),
+      pulse_response_(matched_response({1})),
       preamble_response_(matched_response(preamble_signs())),
       mirrored_response_(matched_response(preamble_signs(), true)),
       spectrum_(2 * max_bin_ + lag_count), power_(lag_count)
@@ -144,23 +144,20 @@ bool PreambleDetector::load_spectrum(const Sample* block)
     constexpr double silence = 1e-40;
     if (energy < silence)
         return false;
-    volk_32f_s32f_multiply_32f(reinterpret_cast<float*>(forward_.get_inbuf()),
-                               reinterpret_cast<const float*>(block),
-                               1 / std::sqrt(energy * block_size_), 2 * block_size_);
+    dsp::scale(forward_.input(), block, 1 / std::sqrt(energy * block_size_), block_size_);
     forward_.execute();
     const std::size_t lowest = block_size_ - (spectrum_.size() / 2) % block_size_;
     for (std::size_t i = 0; i < spectrum_.size(); ++i)
-        spectrum_[i] = forward_.get_outbuf()[(lowest + i) % block_size_];
+        spectrum_[i] = forward_.output()[(lowest + i) % block_size_];
     return true;
 }
 
 /// Fills the first `count` of `power_` with the power out of a filter tuned to `bin`.
 void PreambleDetector::filter_power(int bin, const Samples& response, std::size_t count)
 {
-    volk_32fc_x2_multiply_32fc(inverse_.get_inbuf(), &spectrum_[bin + max_bin_], response.data(),
-                               lag_count);
+    dsp::multiply(inverse_.input(), &spectrum_[bin + max_bin_], response.data(), lag_count);
     inverse_.execute();
-    volk_32fc_magnitude_squared_32f(power_.data(), inverse_.get_outbuf(), count);
+    dsp::powers(power_.data(), inverse_.output(), count);
 }
 
 /// For each lag, the energy of a preamble's length of symbols in the band around `bin`.

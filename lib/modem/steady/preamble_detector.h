@@ -1,8 +1,7 @@
 #pragma once
 
+#include "dsp/fft.h"
 #include "modem/common/samples.h"
-
-#include <gnuradio/fft/fft.h>
 
 #include <cstddef>
 
@@ -41,8 +40,8 @@ private:
     double bin_width_; ///< cycles a symbol
     int max_bin_;
     float threshold_, mirrored_threshold_;
-    gr::fft::fft_complex_fwd forward_;
-    gr::fft::fft_complex_rev inverse_;
+    dsp::Fft forward_;
+    dsp::Fft inverse_;
     Samples pulse_response_;
     Samples preamble_response_, mirrored_response_;
     Samples spectrum_;

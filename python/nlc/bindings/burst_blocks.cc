@@ -22,6 +22,7 @@ void bind_burst_blocks(py::module_& module)
              "The mode of the bursts that have not yet begun.")
         .def("mode", &burst_tx::mode);
     bind_counted_block<burst_rx>(module, "burst_rx", "A stream of samples to byte PDUs.")
-        .def(py::init(&burst_rx::make), "samp_rate"_a, symbol_rate, "max_freq_offset"_a = 20e3)
+        .def(py::init(&burst_rx::make), "samp_rate"_a, symbol_rate, "max_freq_offset"_a = 20e3,
+             "more_rates"_a = std::vector<double>())
         .def("busy", &burst_rx::busy, "Whether a burst is on the air.");
 }

@@ -16,6 +16,7 @@ PYBIND11_MODULE(_native, module)
     bind_text(module);
     bind_explain(module);
     bind_train(module);
+    bind_modem(module);
     bind_record(module);
     bind_archive_reader(module);
     bind_archive_writer(module);
