@@ -1,7 +1,7 @@
 id: nlc_hackrf_radio
 label: NLC HackRF Radio
 category: '[NLC]'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 - id: freq

@@ -1,7 +1,7 @@
 id: nlc_kiss_modem
 label: NLC KISS Modem
 category: '[NLC]'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 - id: callsign

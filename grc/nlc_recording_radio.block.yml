@@ -1,7 +1,7 @@
 id: nlc_recording_radio
 label: NLC Recording Radio
 category: '[NLC]'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 - id: path

@@ -1,7 +1,7 @@
 id: nlc_usrp_radio
 label: NLC USRP Radio
 category: '[NLC]'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 - id: freq

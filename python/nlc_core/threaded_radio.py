@@ -6,9 +6,9 @@ import threading
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ._native import printable
+from ._native import BusyChange, ReceivedBurst, printable
 from .radio import MAX_PACKET_BYTES, Radio, RadioListener, Reception
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class ThreadedRadio(Radio):
         self.profile_watchers: list[Callable[[], None]] = []
         # For displays. The first get the modem's event for each burst, also one that failed, and
         # the second get pieces of the channel at 0 Hz.
-        self.burst_watchers: list[Callable[[Any], None]] = []
+        self.burst_watchers: list[Callable[[ReceivedBurst], None]] = []
         self.spectrum_watchers: list[Callable[["np.ndarray"], None]] = []
         self._tell = tell or tell_on_stderr
         self._thread: threading.Thread | None = None
@@ -146,11 +146,11 @@ class ThreadedRadio(Radio):
             else:
                 self.listener.on_refused(packet, failure)
 
-    def report(self, events: Iterable[Any]) -> None:
+    def report(self, events: Iterable[ReceivedBurst | BusyChange]) -> None:
         """Passes on what a `Receiver` or an `AudioReceiver` has returned."""
         for event in events:
-            if event.kind == "busy":
-                self.listener.on_busy(event.busy, event.reception)
+            if isinstance(event, BusyChange):
+                self.listener.on_busy(event.channel_busy, event.reception)
                 continue
             if event.payload is not None:
                 self._notice_swap(event.reception["iq_swapped"])

@@ -16,9 +16,10 @@ import yaml
 from block_helpers import halt, pdu, received, run_to_end, text_file
 from chat_helpers import free_port_pair
 from gnuradio import blocks, gr, nlc
-from gnuradio.nlc.radios import inner, live, self_running, sim
+from gnuradio.nlc.radios import inner, live, sim
 from gnuradio.nlc.recordings import Undescribed
 from link_helpers import heard_on, modulate, post, station_on, stored
+from nlc_core import threaded_radio
 from stand_in_radios import HACKRF_BUFFER, PEER, Air
 
 FREQUENCY = 433.92e6
@@ -208,7 +209,7 @@ def test_what_cannot_be_sent_is_refused_and_the_next_is_sent(air, wait_until):
 
 
 def test_no_more_packets_wait_than_the_limit(air, monkeypatch, wait_until):
-    monkeypatch.setattr(self_running, "MAX_WAITING", 2)
+    monkeypatch.setattr(threaded_radio, "MAX_WAITING", 2)
     with Bench(nlc.usrp_radio, FREQUENCY) as bench:
         bench.give(pdu(b"1", tx_time=1e6), b"2", b"3")
         wait_until(bench.refused)
@@ -222,7 +223,7 @@ def test_a_usrp_listens_until_a_packets_time_and_then_passes_it_on(air, monkeypa
         air.arrive(station_on(FREQUENCY, b"Meanwhile."))
         wait_until(bench.heard)
         assert not air.sinks[0].has_streamed
-        monkeypatch.setattr(bench.radio, "clock", lambda: 1000.2)
+        monkeypatch.setattr(bench.radio.radio, "clock", lambda: 1000.2)
         bench.send()
     assert air.sinks[0].burst_times == [(1000, 0.25)]
 
@@ -299,10 +300,6 @@ def test_a_recording_has_a_capture_for_each_turn_and_replays(kind, air, tmp_path
         wait_until(bench.heard)
         bench.send(b"Hi")
         wait_until(lambda: len(bench.heard()) == 2)
-        # The recorder may be behind the modem.
-        samples = bench.radio.receiver.bursts.nitems_read(0)
-        recorder = bench.radio.receiver.recorder
-        wait_until(lambda: len(recorder.captures) > 1 and recorder.nitems_read(0) >= samples)
     captures = json.loads((tmp_path / "r.sigmf-meta").read_text())["captures"]
     assert len(captures) >= 2 and captures[-1]["core:frequency"] == FREQUENCY
     assert not bench.radio.failed and replayed(tmp_path / "r")[1] == [b"Before.", b"After."]

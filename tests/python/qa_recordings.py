@@ -4,11 +4,14 @@ import struct
 import tarfile
 import wave
 from datetime import datetime
+from types import SimpleNamespace
 
 import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr
+from gnuradio.nlc.radios.inner import ChannelSink
+from gnuradio.nlc.radios.receiver import ChannelReceiver
 from gnuradio.nlc.recordings import Overrides, Player, Recorder, open_recordings, sample_type
 
 RATE = 48_000
@@ -56,10 +59,7 @@ def write_wav(path, *chunks, magic=b"RIFF"):
 
 
 def run(player):
-    flowgraph, sink = gr.top_block(), blocks.vector_sink_c()
-    flowgraph.connect(player, sink)
-    flowgraph.run()
-    return np.array(sink.data())
+    return np.concatenate(list(player.pieces()))
 
 
 def played(name, freq=None, **overrides):
@@ -265,11 +265,11 @@ def test_damaged_headers_raise_nothing_but_the_two_documented_errors(tmp_path):
     assert 0 < refusals < 1000
 
 
-def test_a_file_that_shrinks_while_it_plays_ends_the_flowgraph_with_the_cause(tmp_path):
+def test_a_file_that_shrinks_while_it_plays_ends_with_the_cause(tmp_path):
     player = Player(open_recordings(write_sigmf(tmp_path / "r", SAMPLES.tobytes()))[0])
     (tmp_path / "r.sigmf-data").write_bytes(b"")
-    run(player)
-    assert "cut off" in player.failure
+    with pytest.raises(ValueError, match="cut off"):
+        run(player)
 
 
 class Studio:
@@ -279,11 +279,9 @@ class Studio:
         self.name, self.now, self.failures = name, 1_772_366_400.0, []
         self.recorder = Recorder(name, RATE, CENTER, "test", self.failures.append, lambda: self.now)
 
-    def record(self, tags=()):
-        flowgraph = gr.top_block()
-        flowgraph.connect(blocks.vector_source_c(SAMPLES, False, 1, tags), self.recorder)
-        flowgraph.run()
-        flowgraph.disconnect_all()
+    def record(self):
+        self.recorder.write(SAMPLES)
+        self.recorder.note_gap()
 
     def captures(self):
         return json.loads(self.name.with_suffix(".sigmf-meta").read_text())["captures"]
@@ -308,7 +306,11 @@ def test_a_recording_has_a_capture_with_its_time_for_each_run(tmp_path):
 def test_a_capture_starts_where_the_radio_dropped_samples(tmp_path):
     studio = Studio(tmp_path / "r")
     tag = gr.tag_utils.python_to_tag((400, pmt.intern("rx_time"), pmt.PMT_T, pmt.PMT_F))
-    studio.record([tag])
+    receiver = ChannelReceiver(SimpleNamespace(report=list, spectrum_watchers=[]), RATE, 9600, 0)
+    receiver.recorder = studio.recorder
+    flowgraph, sink = gr.top_block(), ChannelSink(receiver)
+    flowgraph.connect(blocks.vector_source_c(SAMPLES, False, 1, [tag]), sink)
+    flowgraph.run()
     assert studio.starts() == [0, 400]
     assert_same(played(studio.name))
 

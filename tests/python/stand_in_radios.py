@@ -24,6 +24,7 @@ GAINS = {
     ("hackrf", "source"): {"AMP": (0, 14), "LNA": range(0, 41, 8), "VGA": range(0, 63, 2)},
     ("rtlsdr", "source"): {"TUNER": range(50)},
 }
+FREQUENCIES = {"hackrf": (1e6, 6e9), "rtlsdr": (24e6, 1.764e9), "usrp": (42e6, 6.008e9)}
 HACKRF_NARROWEST_FILTER = 1.75e6
 DC_SPIKE = 0.2 - 0.1j
 # The device arguments that open a second radio: that of Air(air).
@@ -56,6 +57,11 @@ class Air:
         self.usrp = "B200"
         # An open device that is unplugged gives and takes nothing, also once it is back.
         self.plugged_in = True
+        # An unplugged USRP's commands then throw, as on a dead link; else only its samples cease.
+        self.commands_throw = False
+        self.serial = PEER.removeprefix("serial=") if peer else "own"
+        # How far from the frequency that it is asked for a radio ends up.
+        self.mistuning = 0
 
     def arrive(self, samples):
         self.arriving.append(samples)
@@ -139,11 +145,27 @@ class SoapySettings:
         self.bandwidth = None
 
     def set_frequency(self, channel, frequency):
-        self.frequency = self.oscillator = frequency
+        lowest, highest = FREQUENCIES[self.driver]
+        self.air.require(lowest <= frequency <= highest, f"no such frequency: {frequency}")
+        self.frequency = self.oscillator = frequency + self.air.mistuning
+
+    def get_frequency(self, channel):
+        return self.frequency
+
+    def get_frequency_range(self, channel):
+        lowest, highest = FREQUENCIES[self.driver]
+        return [SimpleNamespace(minimum=lambda: lowest, maximum=lambda: highest)]
+
+    def get_hardware_key(self):
+        return "Invalid Board ID" if self.is_gone() else self.driver
+
+    def get_hardware_info(self):
+        return {"serial": self.air.serial}
 
     def set_gain(self, channel, *name_and_value):
         """Without a name it is the overall gain, which for an RTL-SDR is its tuner's."""
         *name, value = name_and_value
+        self.air.require(not self.is_dead, "the driver crashes as it logs a gain that has failed")
         self.take_gain(name[0] if name else "TUNER", value)
 
     def set_bandwidth(self, channel, value):
@@ -170,9 +192,27 @@ class UhdSettings:
         return self.rate
 
     def set_center_freq(self, request, channel):
-        self.frequency, self.oscillator = request[0], sum(request)
+        clipped = float(np.clip(request[0], *FREQUENCIES["usrp"])) + self.air.mistuning
+        self.frequency, self.oscillator = clipped, clipped + request[1]
+
+    def get_center_freq(self, channel):
+        return self.frequency
+
+    def get_freq_range(self, channel):
+        lowest, highest = FREQUENCIES["usrp"]
+        return SimpleNamespace(start=lambda: lowest, stop=lambda: highest)
+
+    def command(self):
+        if self.air.commands_throw and self.is_gone():
+            raise RuntimeError("EnvironmentError: IOError: usb tx4 transfer status: NO_DEVICE")
+
+    def stop(self):
+        """GNU Radio calls this from a destructor, so a throw aborts the process."""
+        self.command()
+        return super().stop()
 
     def get_time_now(self):
+        self.command()
         seconds = time.monotonic() - self.air.sources[-1].opened
         return SimpleNamespace(get_real_secs=lambda: seconds)
 
@@ -181,6 +221,7 @@ class UhdSettings:
         return SimpleNamespace(start=lambda: lowest, stop=lambda: highest)
 
     def set_gain(self, value, channel):
+        self.command()
         gains = self.get_gain_range(channel)
         self.air.require(gains.start() <= value <= gains.stop(), f"UHD clips a gain of {value}")
         self.gains[""] = value

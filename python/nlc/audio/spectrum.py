@@ -6,7 +6,8 @@ import time
 import numpy as np
 import pmt
 
-from ..radios.receiver import SPECTRUM, SPECTRUM_SAMPLES
+from ..radios.ports import SPECTRUM
+from ..radios.receiver import SPECTRUM_SAMPLES
 from .stream_block import StreamBlock
 
 # A file is read much faster than a display could follow.

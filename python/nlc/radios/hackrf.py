@@ -1,43 +1,45 @@
 """A HackRF, through gr-soapy. It is opened anew for each turn to send or to listen."""
 
+import functools
 import math
+import os
+from collections.abc import Sequence
+from typing import Any
 
-from gnuradio import blocks, filter, gr
+from gnuradio import filter, gr
+from nlc_core.threaded_radio import FileName, Tell, cause_of
 
-from ..nlc_python import burst_tx
-from .inner import Chain, send_through
-from .live import FileName, cause_of
-from .ports import Packet, Tell
+from . import tuning
+from .hackrf_driver import FREQUENCIES, Guarded, read_whole_buffers
+from .hackrf_turn import QUEUED_SECONDS, SAMP_RATE, TurnSource
+from .inner import Chain
+from .ports import MODEM_OUTPUTS, RadioBlock
 from .sdr import SdrRadio
 
-# The lowest rate that its makers advise.
-SAMP_RATE = 8e6
 DECIMATION = 32
 # The narrowest analogue filter. Unless told, the driver leaves one four times as wide.
 FILTER_HZ = 1.75e6
 # To receive, the radio is tuned this far above the channel, so that its DC spike is outside it, and
 # stays outside it after decimation.
 RECEIVE_OFFSET_HZ = 600e3
-# The driver sends only whole buffers.
-BUFFER_SAMPLES = 131_072
-# The first four buffers can be lost when the stream starts.
-LEAD_BUFFERS = 4
-# Closing the stream drops the 15 buffers in SoapyHackRF and the 4 in libhackrf.
-TAIL_BUFFERS = 20
+MIN_SYMBOL_RATE = 80
+# Any program that looks for a HackRF opens each free one for a moment.
+REOPEN_TRIES, REOPEN_SECONDS = 5, 0.05
 MAX_TX_GAIN_DB = 47
 MAX_LNA_GAIN_DB, LNA_STEP_DB = 40, 8
 MAX_VGA_GAIN_DB, VGA_STEP_DB = 62, 2
 
 
-class hackrf_radio(SdrRadio):
-    """Listens on `freq`, and stops only to send the packets that come to `in`.
+class HackRf(SdrRadio):
+    """Listens on `freq`, and stops only to send packets.
 
     Gains are in dB; by default the lowest to send, and 32 to receive.
     """
 
-    title = "the HackRF"
     # Its buffers take 0.4 s to fill and empty. The rest is for opening it twice.
     turnaround = 0.5
+    # The bursts of a turn are all in memory, at 4 MB a second.
+    full_turn = 10
     tx_gains = (0, MAX_TX_GAIN_DB)
     rx_gains = (0, MAX_LNA_GAIN_DB + MAX_VGA_GAIN_DB)
 
@@ -54,18 +56,20 @@ class hackrf_radio(SdrRadio):
         record: FileName | None = "",
         listen: bool = False,
         tell: Tell | None = None,
+        more_rates: Sequence[float] | None = None,
     ) -> None:
-        name = "nlc_hackrf_radio"
         super().__init__(
-            name, freq, symbol_rate, mode, max_freq_offset, tuning_offset, listen, tell
+            "the HackRF", freq, symbol_rate, mode, max_freq_offset, tuning_offset, listen, tell
         )
+        tuning.check_range(self.title, FREQUENCIES, self.freq, RECEIVE_OFFSET_HZ)
         self.device = device
+        self.serial: str | None = None
         self.choose_tx_gain(tx_gain)
         self.choose_rx_gain(rx_gain)
         if not listen:
             self.check_transmitter()
-        self.prepare_receiver(SAMP_RATE / DECIMATION, max_freq_offset, record, freq)
-        self.source: gr.basic_block | None = self.open("source", RECEIVE_OFFSET_HZ)
+        self.prepare_receiver(SAMP_RATE / DECIMATION, max_freq_offset, more_rates, record, freq)
+        self.source: Guarded | None = self.open("source", RECEIVE_OFFSET_HZ)
         if not listen:
             self.tell_of_spurs()
 
@@ -75,13 +79,11 @@ class hackrf_radio(SdrRadio):
                 f"a HackRF's filter passes {FILTER_HZ / 2e3:g} kHz each side of its oscillator; "
                 "lower tuning_offset or symbol_rate"
             )
-        try:
-            self.modulator()
-        except ValueError as error:
-            raise ValueError(f"a HackRF cannot send at this symbol_rate: {error}") from error
-
-    def modulator(self) -> burst_tx:
-        return burst_tx(SAMP_RATE, self.symbol_rate, continuous=True, mode=self.mode)
+        if self.symbol_rate < MIN_SYMBOL_RATE:
+            raise ValueError(
+                f"a HackRF cannot send at this symbol_rate: the lowest is {MIN_SYMBOL_RATE}"
+            )
+        tuning.check_range(self.title, FREQUENCIES, self.freq, self.tuning_offset)
 
     def apply_gains(self) -> None:
         """The transmitter is given its gain when it is opened for a turn."""
@@ -97,38 +99,66 @@ class hackrf_radio(SdrRadio):
         self.apply_gains()
         taps = filter.firdes.low_pass(1, SAMP_RATE, self.receive_rate / 2, self.receive_rate / 4)
         tuner = filter.freq_xlating_fir_filter_ccf(DECIMATION, taps, -RECEIVE_OFFSET_HZ, SAMP_RATE)
-        return [self.source, tuner]
+        read_whole_buffers(self.source.block)
+        return [self.source.block, tuner]
 
-    def transmit(self, packets: list[Packet]) -> None:
+    def transmit(self, packets: list[bytes]) -> None:
         self.close()
-        bursts = self.modulator()
-        sizes = [len(packet.content) for packet in packets]
-        seconds = sum(burst_tx.airtime(size, bursts.mode(), self.symbol_rate) for size in sizes)
-        buffers = LEAD_BUFFERS + math.ceil(seconds * SAMP_RATE / BUFFER_SAMPLES) + TAIL_BUFFERS
-        shift = blocks.rotator_cc(-2 * math.pi * self.tuning_offset / SAMP_RATE)
-        lead = blocks.delay(gr.sizeof_gr_complex, LEAD_BUFFERS * BUFFER_SAMPLES)
-        cut = blocks.head(gr.sizeof_gr_complex, buffers * BUFFER_SAMPLES)
+        turn = TurnSource(packets, self.symbol_rate, self.mode, -self.tuning_offset)
         sink = self.open("sink", self.tuning_offset)
         sink.set_gain(0, "VGA", round(self.tx_gain))
-        # Without their metadata, since the driver has no use for a tx_time.
-        contents = [Packet(packet.content) for packet in packets]
-        send_through([bursts, shift, lead, cut, sink], contents, self.stopping)
+        self.play([turn, sink.block])
+        if turn.longest_pause > QUEUED_SECONDS:
+            raise RuntimeError("the computer fell behind the HackRF, which left a hole in a burst")
 
-    def open(self, kind: str, offset: float) -> gr.basic_block:
-        try:
-            from gnuradio import soapy
-
-            block = getattr(soapy, kind)("driver=hackrf", "fc32", 1, self.device, "", [""], [""])
-        except (RuntimeError, ImportError) as error:
-            raise RuntimeError(
-                f"cannot open the HackRF: {cause_of(error)}. Is soapysdr-module-hackrf installed?"
-            ) from error
+    def open(self, kind: str, offset: float) -> Guarded:
+        block = self.find(kind)
+        # Of the settings, only this one raises if the device has gone.
         block.set_sample_rate(0, SAMP_RATE)
+        self.serial = self.serial or block.get_hardware_info()["serial"]
+        device = Guarded(block)
         # After the rate, which resets the filter.
-        block.set_bandwidth(0, FILTER_HZ)
-        block.set_frequency(0, self.freq + offset)
-        block.set_gain(0, "AMP", 0)
-        return block
+        device.set_bandwidth(0, FILTER_HZ)
+        device.set_frequency(0, self.freq + offset)
+        tuning.check_tuned(self.title, self.freq + offset, device.get_frequency(0))
+        device.set_gain(0, "AMP", 0)
+        return device
+
+    def find(self, kind: str) -> gr.basic_block:
+        """Once a radio has been opened, no other will do."""
+        # SoapySDR would print a line at each opening. It reads this when it is loaded.
+        os.environ.setdefault("SOAPY_SDR_LOG_LEVEL", "WARNING")
+        tries_left = REOPEN_TRIES if self.serial else 1
+        while True:
+            try:
+                from gnuradio import soapy
+
+                make = getattr(soapy, kind)
+                return make("driver=hackrf", "fc32", 1, self.device_arguments(), "", [""], [""])
+            except (RuntimeError, ImportError) as error:
+                tries_left -= 1
+                if tries_left == 0 or self.stopping.wait(REOPEN_SECONDS):
+                    hint = "" if self.serial else ". Is soapysdr-module-hackrf installed?"
+                    cause = cause_of(error) + hint
+                    raise RuntimeError(f"cannot open the HackRF: {cause}") from error
+
+    def device_arguments(self) -> str:
+        """An index, `hackrf=N`, may name another radio after a plug has been pulled."""
+        if self.serial is None:
+            return self.device
+        given = [pair for pair in self.device.split(",") if pair.strip()]
+        others = [pair for pair in given if pair.split("=")[0].strip() not in ("serial", "hackrf")]
+        return ",".join([*others, f"serial={self.serial}"])
 
     def close(self) -> None:
         self.source = None
+
+
+class hackrf_radio(RadioBlock):
+    """A `HackRf` as a block, with the same parameters."""
+
+    turnaround = HackRf.turnaround
+
+    @functools.wraps(HackRf.__init__, assigned=())
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        super().__init__("nlc_hackrf_radio", HackRf(*arguments, **settings), MODEM_OUTPUTS)

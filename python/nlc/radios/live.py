@@ -1,108 +1,134 @@
 """A radio that listens, and takes a turn to send whenever packets wait."""
 
-import os
+import math
 import time
+from abc import abstractmethod
+from collections.abc import Sequence
 from pathlib import Path
 
-from ..nlc_python import burst_tx
+from nlc_core import airtime
+from nlc_core.radio import RadioProfile
+from nlc_core.threaded_radio import FileName, Tell, ThreadedRadio, cause_of
+
 from ..recordings import Recorder
-from .inner import POLL_SECONDS, Chain
-from .ports import Packet, Tell
-from .self_running import RadioBlock
-from .receiver import MODEM_OUTPUTS, Receiver
+from .receiver import ChannelReceiver
 
-FileName = str | os.PathLike[str]
-
+POLL_SECONDS = 0.1
 RETRY_SECONDS = 2.0
 # A turn begins this long before its first packet is due: enough to stop listening.
 TURN_AHEAD_SECONDS = 0.5
 
 
-def cause_of(error: Exception) -> str:
-    """On one line: drivers write several."""
-    return " ".join(str(error).split()) or type(error).__name__
+class LostForGood(Exception):
+    """The device has gone, and its driver cannot open it again."""
 
 
-class LiveRadio(RadioBlock):
-    """A subclass gives `receive_chain`, `transmit` and `close`, and calls `prepare_receiver`."""
+class LiveRadio(ThreadedRadio):
+    """A subclass gives the abstract methods, and calls `prepare_receiver` when it is made."""
 
-    # How the news names it.
-    title: str
     # Seconds that it adds to a transmission, for the station.
     turnaround: float
     half_duplex = True
+    # No packet joins a turn that has this many seconds of bursts.
+    full_turn = math.inf
 
     def __init__(
-        self, name: str, symbol_rate: float, mode: str, listen: bool, tell: Tell | None
+        self, title: str, symbol_rate: float, mode: str, listen: bool, tell: Tell | None
     ) -> None:
-        super().__init__(name, MODEM_OUTPUTS, listen, tell)
+        super().__init__(title, listen, tell)
         # It raises for a mode or a rate that the modem lacks.
-        burst_tx.airtime(1, mode, symbol_rate)
+        airtime(1, mode, symbol_rate)
         self.symbol_rate, self.mode = symbol_rate, mode
-        self.is_lost = False
+        self.is_listening = self.is_lost = self.is_lost_for_good = False
         self.next_try = 0.0
 
     def prepare_receiver(
-        self, rate: float, max_freq_offset: float, record: FileName | None, freq: float | None
+        self,
+        rate: float,
+        max_freq_offset: float,
+        more_rates: Sequence[float] | None,
+        record: FileName | None,
+        freq: float | None,
     ) -> None:
         self.receive_rate = rate
-        self.receiver = Receiver(self, rate, self.symbol_rate, max_freq_offset)
+        self.receiver = ChannelReceiver(self, rate, self.symbol_rate, max_freq_offset, more_rates)
         if record:
             self.receiver.recorder = Recorder(Path(record), rate, freq, "gr-nlc", self.tell)
 
-    def receive_chain(self) -> Chain:
-        """Opens the device if need be. The last block gives the channel at 0 Hz."""
-        raise NotImplementedError
+    @abstractmethod
+    def begin_listening(self) -> None:
+        """Opens the device if need be, and has another thread feed `receiver`."""
 
-    def transmit(self, packets: list[Packet]) -> None:
+    @abstractmethod
+    def is_hearing(self) -> bool:
+        """Whether samples have come. It is asked at each poll, and raises if they have ceased."""
+
+    @abstractmethod
+    def end_listening(self) -> None:
+        """Returns once `receiver` is fed no more."""
+
+    @abstractmethod
+    def transmit(self, packets: list[bytes]) -> None:
         """Opens the device if need be, and returns once the last burst has left the air."""
-        raise NotImplementedError
 
+    @abstractmethod
     def close(self) -> None:
         """Lets go of the device."""
-        raise NotImplementedError
 
-    def seconds_until(self, packet: Packet) -> float:
+    def seconds_until(self, packet: bytes) -> float:
         """Until it is to be sent; less than 0 if it is too late."""
         return 0
 
     @property
+    def profile(self) -> RadioProfile:
+        return RadioProfile(
+            self.mode, self.symbol_rate, turnaround=self.turnaround, carrier_sense=True
+        )
+
+    @property
     def failed(self) -> bool:
-        """Whether the recording was cut short."""
-        return bool(self.receiver.recorder and self.receiver.recorder.failed)
+        recorder = self.receiver.recorder
+        return super().failed or self.is_lost_for_good or bool(recorder and recorder.failed)
 
     def set_mode(self, mode: str) -> None:
         try:
-            burst_tx.airtime(1, mode)
-            self.mode = mode
+            airtime(1, mode)
         except ValueError as error:
             self.tell(str(error))
+            return
+        self.mode = mode
+        self.profile_changed()
 
-    def check(self, packet: Packet) -> None:
-        self.airtime_of(packet)
-
-    def airtime_of(self, packet: Packet) -> float:
-        return burst_tx.airtime(len(packet.content), self.mode, self.symbol_rate)
+    def airtime_of(self, packet: bytes) -> float:
+        return airtime(len(packet), self.mode, self.symbol_rate)
 
     def run(self) -> None:
-        held: list[Packet] = []
         self.next_try = 0
         try:
-            while not self.stopping.is_set():
-                self.keep_listening()
-                held += self.take(POLL_SECONDS)
-                while turn := self.next_turn(held):
-                    self.take_turn(turn)
-                    held += self.take(0)
+            try:
+                self.serve()
+            finally:
+                self.stop_listening()
+        except LostForGood as error:
+            self.is_lost_for_good = True
+            self.tell(f"lost {self.title}: {error}")
         finally:
-            self.stop_listening()
             self.close()
-            self.finish(held, "the flowgraph was stopped")
 
-    def next_turn(self, held: list[Packet]) -> list[Packet]:
+    def serve(self) -> None:
+        held: list[bytes] = []
+        while not self.stopping.is_set():
+            self.keep_listening()
+            held += self.take(POLL_SECONDS)
+            while turn := self.next_turn(held):
+                self.take_turn(turn)
+                held += self.take(0)
+
+    def next_turn(self, held: list[bytes]) -> list[bytes]:
         """Moves the packets that are due out of `held`, from its front."""
-        turn = []
-        while held and not self.stopping.is_set():
+        turn: list[bytes] = []
+        length = 0.0
+        while held and length < self.full_turn and not self.stopping.is_set():
             try:
                 seconds = self.seconds_until(held[0])
             except Exception as error:
@@ -114,14 +140,17 @@ class LiveRadio(RadioBlock):
                 self.finish([held.pop(0)], f"its tx_time passed {-seconds:.3f} s ago")
             else:
                 turn.append(held.pop(0))
+                length += self.airtime_of(turn[-1])
         return turn
 
-    def take_turn(self, packets: list[Packet]) -> None:
+    def take_turn(self, packets: list[bytes]) -> None:
         failure = None
         try:
             if self.half_duplex:
                 self.stop_listening()
             self.transmit(packets)
+        except LostForGood:
+            raise
         except Exception as error:
             failure = cause_of(error)
             if self.half_duplex:
@@ -130,23 +159,23 @@ class LiveRadio(RadioBlock):
 
     def keep_listening(self) -> None:
         try:
-            if self.receiver.inner:
-                self.check_samples()
-            elif time.monotonic() >= self.next_try:
-                self.receiver.start(self.receive_chain())
+            if not self.is_listening:
+                if time.monotonic() >= self.next_try:
+                    self.begin_listening()
+                    self.is_listening = True
+            elif self.is_hearing() and self.is_lost:
+                self.is_lost = False
+                self.tell(f"{self.title} is back")
         except Exception as error:
             self.lose(cause_of(error))
 
-    def check_samples(self) -> None:
-        self.receiver.poll()
-        if self.receiver.watch.has_stalled:
-            raise RuntimeError("it gives no samples")
-        if self.is_lost and self.receiver.watch.samples > 0:
-            self.is_lost = False
-            self.tell(f"{self.title} is back")
-
     def stop_listening(self) -> None:
-        self.receiver.stop()
+        if self.is_listening:
+            self.is_listening = False
+            try:
+                self.end_listening()
+            finally:
+                self.receiver.pause()
 
     def lose(self, cause: str) -> None:
         self.stop_listening()

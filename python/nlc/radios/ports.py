@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import gr
+from nlc_core import ReceivedBurst
 from nlc_core.radio import Radio, RadioProfile, Reception
 from nlc_core.threaded_radio import Tell as Tell  # noqa: F401
 from nlc_core.threaded_radio import ThreadedRadio, tell_on_stderr
@@ -62,6 +63,7 @@ class RadioBlock(gr.basic_block):
         self.unsent = 0
         self._more_outputs = list(more_outputs)
         self._is_started = self._has_begun = self._has_run_out = False
+        self._is_busy = False
         self._changed = threading.Condition()
         self._early: list[bytes] = []
         self._unfinished = 0
@@ -114,14 +116,14 @@ class RadioBlock(gr.basic_block):
         self.message_port_pub(OUT, Packet(packet, self.metadata_for(reception)).pdu())
 
     def on_busy(self, is_busy: bool, reception: Reception) -> None:
-        if "busy" in self._more_outputs:
+        has_changed, self._is_busy = is_busy != self._is_busy, is_busy
+        if has_changed and "busy" in self._more_outputs:
             change = pmt.cons(self.metadata_for(reception), pmt.from_bool(is_busy))
             self.message_port_pub(BUSY, change)
 
-    def on_burst(self, burst: Any) -> None:
+    def on_burst(self, burst: ReceivedBurst) -> None:
         if burst.payload is None:
-            about = {**burst.reception, "error": "a burst could not be corrected"}
-            self.message_port_pub(ERROR, Packet(b"", self.metadata_for(about)).pdu())
+            self.message_port_pub(ERROR, Packet(b"", self.metadata_for(burst.reception)).pdu())
         elif self.is_connected("symbols"):
             symbols = samples_pdu(self.metadata_for(burst.reception), burst.symbols)
             self.message_port_pub(SYMBOLS, symbols)

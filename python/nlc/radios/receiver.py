@@ -1,115 +1,91 @@
-"""The receiving half of a radio block: from samples of the channel to the block's ports."""
+"""The receiving half of a radio: from samples of the channel to its listener and its displays."""
 
-import pmt
-from gnuradio import blocks, gr
+import math
+import time
+from collections.abc import Sequence
 
-from ..nlc_python import burst_rx
+import numpy as np
+from nlc_core import BusyChange, ReceivedBurst, Receiver
+from nlc_core.threaded_radio import ThreadedRadio
+
 from ..recordings import Recorder
-from .inner import Chain, InnerFlowgraph, StallWatch
-from .ports import ERROR, OUT
-from .self_running import RadioBlock
 
-MODEM_OUTPUTS = ["busy", "symbols", "spectrum"]
-BUSY, SYMBOLS, SPECTRUM = map(pmt.intern, MODEM_OUTPUTS)
 # The usual size of a frequency sink's FFT.
 SPECTRUM_SAMPLES = 1024
+SPECTRUM_SECONDS = 0.1
+# Stations that send at any of these hear each other.
+USUAL_RATES = (9600, 4800, 2400)
+# The modem's bounds.
+MIN_SAMPLES_PER_SYMBOL, MAX_SAMPLES_PER_SYMBOL = 2, 100_000
 
 
-class Relay(gr.basic_block):
-    """Takes burst_rx's messages out of the inner flowgraph, to the radio's ports of those names."""
-
-    def __init__(self, radio: RadioBlock) -> None:
-        super().__init__("nlc_relay", None, None)
-        self.radio = radio
-        # GNU Radio finds a handler by its name, so each port needs a method.
-        self.handlers = {
-            OUT: self.on_out,
-            ERROR: self.on_error,
-            SYMBOLS: self.on_symbols,
-            BUSY: self.on_busy,
-        }
-        for port, handler in self.handlers.items():
-            self.message_port_register_in(port)
-            self.set_msg_handler(port, handler)
-
-    def on_out(self, message: object) -> None:
-        self.radio.message_port_pub(OUT, message)
-
-    def on_error(self, message: object) -> None:
-        self.radio.message_port_pub(ERROR, message)
-
-    def on_symbols(self, message: object) -> None:
-        self.radio.message_port_pub(SYMBOLS, message)
-
-    def on_busy(self, message: object) -> None:
-        self.radio.message_port_pub(BUSY, message)
-
-    def drain(self) -> None:
-        """Passes on what was still queued when the inner flowgraph ended."""
-        for port, handler in self.handlers.items():
-            while not self.empty_p(port):
-                handler(self.delete_head_nowait(port))
+def usual_more_rates(samp_rate: float, symbol_rate: float) -> list[float]:
+    """The other usual rates, or else a half and a quarter, as far as the samples can hold them."""
+    rates = USUAL_RATES if symbol_rate in USUAL_RATES else (symbol_rate / 2, symbol_rate / 4)
+    lowest, highest = samp_rate / MAX_SAMPLES_PER_SYMBOL, samp_rate / MIN_SAMPLES_PER_SYMBOL
+    return [rate for rate in rates if rate != symbol_rate and lowest <= rate <= highest]
 
 
-class Receiver:
-    """Listens in turns. It keeps its burst_rx between them, so that repeats can be added up."""
+class ChannelReceiver:
+    """Keeps its modem from turn to turn, for Chase combining. One thread at a time uses it."""
 
     def __init__(
-        self, radio: RadioBlock, samp_rate: float, symbol_rate: float, max_freq_offset: float
+        self,
+        radio: ThreadedRadio,
+        samp_rate: float,
+        symbol_rate: float,
+        max_freq_offset: float,
+        more_rates: Sequence[float] | None = None,
     ) -> None:
+        if more_rates is None:
+            more_rates = usual_more_rates(samp_rate, symbol_rate)
         self.radio = radio
-        self.settings = samp_rate, symbol_rate, max_freq_offset
+        self.settings = samp_rate, symbol_rate, max_freq_offset, list(more_rates)
         self.recorder: Recorder | None = None
-        self.inner: InnerFlowgraph | None = None
+        self.latest = np.zeros(0, np.complex64)
+        self.shown_at = -math.inf
         self.renew()
 
     def renew(self) -> None:
-        self.bursts = burst_rx(*self.settings)
-        self.relay = Relay(self.radio)
+        self.modem = Receiver(*self.settings)
+        self.position = 0
+        self.is_busy = False
 
-    def start(self, chain: Chain) -> None:
-        """The chain's last block gives the channel at 0 Hz."""
-        inner = InnerFlowgraph([*chain, self.bursts])
-        inner.blocks.append(self.relay)
-        for port in self.relay.handlers:
-            inner.flowgraph.msg_connect(self.bursts, port, self.relay, port)
+    def hear(self, samples: np.ndarray) -> None:
+        """The next samples of the channel, which is at 0 Hz."""
         if self.recorder:
-            inner.flowgraph.connect(chain[-1], self.recorder)
-        self.probe = None
-        if self.radio.is_connected(SPECTRUM):
-            self.probe = blocks.probe_signal_vc(SPECTRUM_SAMPLES)
-            pieces = blocks.stream_to_vector(gr.sizeof_gr_complex, SPECTRUM_SAMPLES)
-            inner.flowgraph.connect(chain[-1], pieces, self.probe)
-        self.watch = StallWatch(lambda: self.bursts.nitems_read(0))
-        try:
-            inner.start()
-        except Exception:
+            self.recorder.write(samples)
+        self.position += len(samples)
+        self.report(self.modem.receive(samples))
+        if self.radio.spectrum_watchers:
+            self.show(samples)
+
+    def note_gap(self) -> None:
+        """Samples are missing before the next ones."""
+        if self.recorder:
+            self.recorder.note_gap()
+
+    def pause(self) -> None:
+        """Gives up a burst that is under way, since the modem would wait for the rest of it."""
+        self.note_gap()
+        if self.is_busy:
+            self.radio.listener.on_busy(False, {"sample": self.position})
             self.renew()
-            raise
-        self.inner = inner
 
-    def poll(self) -> None:
-        """Call this ten times a second while it listens."""
-        self.watch.poll()
-        if self.probe and self.watch.idle_polls == 0 and self.probe.nitems_read(0) > 0:
-            samples = pmt.init_c32vector(SPECTRUM_SAMPLES, self.probe.level())
-            self.radio.message_port_pub(SPECTRUM, pmt.cons(pmt.PMT_NIL, samples))
+    def flush(self) -> None:
+        """At the end of a recording."""
+        self.report(self.modem.flush())
 
-    def wait(self, timeout: float) -> bool:
-        """True once its samples have run out."""
-        return self.inner is None or self.inner.ended.wait(timeout)
+    def report(self, events: list[ReceivedBurst | BusyChange]) -> None:
+        for event in events:
+            if isinstance(event, BusyChange):
+                self.is_busy = event.busy
+        self.radio.report(events)
 
-    def stop(self) -> None:
-        if not self.inner:
-            return
-        inner, self.inner = self.inner, None
-        has_run_out = inner.ended.is_set()
-        inner.stop()
-        self.relay.drain()
-        was_in_a_burst = self.bursts.busy()
-        if was_in_a_burst:
-            metadata = pmt.to_pmt({"sample": self.bursts.nitems_read(0)})
-            self.radio.message_port_pub(BUSY, pmt.cons(metadata, pmt.PMT_F))
-        # The old one would wait for the rest of that burst, or find a stale "done", or is hung.
-        if was_in_a_burst or has_run_out or not inner.ended.is_set():
-            self.renew()
+    def show(self, samples: np.ndarray) -> None:
+        self.latest = np.concatenate([self.latest, samples[-SPECTRUM_SAMPLES:]])[-SPECTRUM_SAMPLES:]
+        now = time.monotonic()
+        if len(self.latest) == SPECTRUM_SAMPLES and now - self.shown_at >= SPECTRUM_SECONDS:
+            self.shown_at = now
+            for watcher in self.radio.spectrum_watchers:
+                watcher(self.latest)

@@ -1,15 +1,20 @@
 """What a HackRF and a USRP have in common: a frequency, an oscillator beside it, and gains."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable
 
+from nlc_core.threaded_radio import Tell, cause_of
+
 from . import tuning
-from .live import LiveRadio, cause_of
-from .ports import Tell
+from .inner import Chain, ChannelSink, InnerFlowgraph, StallWatch
+from .live import LiveRadio
 
 Gains = tuple[float, float]
 
 USUAL_RX_GAIN_DB = 32
+# A second of the channel waits here while the modem or Python is held up.
+CHANNEL_BUFFER_SAMPLES = 1 << 18
 
 
 def gain_within(gains: Gains, wanted: float | None, usual: float, name: str) -> float:
@@ -28,14 +33,14 @@ def share_of(gains: Gains, share: float) -> float:
 
 
 class SdrRadio(LiveRadio):
-    """A subclass sets the ranges of the gains, and gives `apply_gains`."""
+    """A subclass sets the ranges of the gains, and gives the abstract methods."""
 
     tx_gains: Gains
     rx_gains: Gains
 
     def __init__(
         self,
-        name: str,
+        title: str,
         freq: float | None,
         symbol_rate: float,
         mode: str,
@@ -46,7 +51,7 @@ class SdrRadio(LiveRadio):
     ) -> None:
         if freq is None or not 0 < freq < math.inf:
             raise ValueError("Set freq, in Hz, to a frequency that you may use")
-        super().__init__(name, symbol_rate, mode, listen, tell)
+        super().__init__(title, symbol_rate, mode, listen, tell)
         if not 0 <= max_freq_offset < math.inf:
             raise ValueError("max_freq_offset must be a number of Hz, and not negative")
         if tuning_offset is None:
@@ -55,9 +60,45 @@ class SdrRadio(LiveRadio):
             raise ValueError("tuning_offset must be a number of Hz")
         self.freq, self.tuning_offset = freq, tuning_offset
 
+    @abstractmethod
     def apply_gains(self) -> None:
         """Gives `tx_gain` and `rx_gain` to whatever is open."""
-        raise NotImplementedError
+
+    @abstractmethod
+    def receive_chain(self) -> Chain:
+        """Opens the device if need be. The last block gives the channel at 0 Hz."""
+
+    def check_stoppable(self) -> None:
+        """Raises LostForGood if to stop the device's stream would abort the program."""
+
+    def begin_listening(self) -> None:
+        chain, sink = self.receive_chain(), ChannelSink(self.receiver)
+        chain[-1].set_min_output_buffer(0, CHANNEL_BUFFER_SAMPLES)
+        inner = InnerFlowgraph([*chain, sink], self.check_stoppable)
+        try:
+            inner.start()
+        except Exception:
+            sink.detach()
+            raise
+        self.inner, self.channel_sink = inner, sink
+        self.watch = StallWatch(lambda: sink.samples)
+
+    def is_hearing(self) -> bool:
+        self.watch.poll()
+        if self.channel_sink.failure:
+            raise self.channel_sink.failure
+        if self.watch.has_stalled:
+            raise RuntimeError("it gives no samples")
+        return self.watch.samples > 0
+
+    def end_listening(self) -> None:
+        try:
+            self.inner.stop()
+        finally:
+            self.channel_sink.detach()
+
+    def play(self, chain: Chain) -> None:
+        InnerFlowgraph(chain, self.check_stoppable).play(self.stopping)
 
     def choose_tx_gain(self, gain: float | None) -> None:
         self.tx_gain = gain_within(self.tx_gains, gain, -math.inf, f"{self.title}'s tx_gain")

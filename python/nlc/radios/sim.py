@@ -1,18 +1,18 @@
 """Two programs on one machine: each burst's samples cross a loopback connection, in real time."""
 
+import functools
 import select
 import socket
 import threading
 import time
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from gnuradio import blocks, channels, gr
+from nlc_core import modulate
+from nlc_core.threaded_radio import FileName, Tell
 
-from ..nlc_python import burst_tx
-from .inner import Chain, send_through
-from .live import FileName, LiveRadio
-from .ports import Packet, Tell
+from .live import LiveRadio
+from .ports import MODEM_OUTPUTS, RadioBlock
 
 HOST = "127.0.0.1"
 # This one and the next, in the range that is free for private use.
@@ -27,44 +27,54 @@ SILENCE_SAMPLES = 100 * SAMPLES_PER_SYMBOL
 PEER_WAIT_SECONDS = 10
 # How finely a burst is paced, and how often a socket that waits looks up.
 STEP_SECONDS = 0.02
+SAMPLE_BYTES = np.dtype(np.complex64).itemsize
+READ_BYTES = 1 << 16
 
 
-class Antenna(gr.sync_block):
-    """Gives the samples from each connection to `server` in turn.
+class Channel:
+    """Adds a clock error, an offset in turns a sample, and white noise of the given power."""
 
-    Between them it gives silence only while `is_busy`, so that an idle channel costs nothing, and
-    a burst that was cut off still comes to an end.
-    """
+    def __init__(self, offset: float, noise_power: float) -> None:
+        self.offset, self.deviation = offset, (noise_power / 2) ** 0.5
+        self.random = np.random.default_rng(0)
+        self.previous = np.zeros(1, np.complex64)
+        # Of the next sample: where it lies after `previous`, and the carrier's phase.
+        self.delay = self.turns = 0.0
 
-    def __init__(self, server: socket.socket, is_busy: Callable[[], bool]) -> None:
-        super().__init__("antenna", None, [np.complex64])
-        self.server, self.is_busy = server, is_busy
+    def carry(self, samples: np.ndarray) -> np.ndarray:
+        known = np.concatenate([self.previous, samples])
+        times = np.arange(self.delay, len(samples), CLOCK_RATIO)
+        turns = self.turns + self.offset * np.arange(len(times))
+        heard = np.interp(times, np.arange(len(known)), known) * np.exp(2j * np.pi * turns)
+        self.previous = known[-1:]
+        self.delay += len(times) * CLOCK_RATIO - len(samples)
+        self.turns = (self.turns + self.offset * len(times)) % 1
+        noise = self.random.normal(0, self.deviation, 2 * len(times)).view(complex)
+        return (heard + noise).astype(np.complex64)
+
+
+class Antenna:
+    """Gives the samples from each connection to `server` in turn."""
+
+    def __init__(self, server: socket.socket) -> None:
+        self.server = server
         self.connection: socket.socket | None = None
         self.pending = b""
-        self.leaving = threading.Event()
 
-    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        out = outputs[0]
-        # It waits here, since a source that returns nothing is left alone for a quarter second.
-        while len(self.pending) < out.itemsize:
-            if self.leaving.is_set():
-                return 0
-            if select.select([self.connection or self.server], [], [], STEP_SECONDS)[0]:
-                self.read(out.nbytes - len(self.pending))
-            elif self.connection is None and self.is_busy():
-                out[:] = 0
-                return len(out)
-        count = len(self.pending) // out.itemsize
-        out[:count] = np.frombuffer(self.pending, out.dtype, count)
-        self.pending = self.pending[count * out.itemsize :]
-        return count
+    def read(self, timeout: float) -> np.ndarray:
+        """Whatever whole samples come first, or none."""
+        if select.select([self.connection or self.server], [], [], timeout)[0]:
+            self.receive()
+        samples = np.frombuffer(self.pending, np.complex64, len(self.pending) // SAMPLE_BYTES)
+        self.pending = self.pending[samples.nbytes :]
+        return samples
 
-    def read(self, most: int) -> None:
+    def receive(self) -> None:
         try:
             if self.connection is None:
                 self.connection, _ = self.server.accept()
                 return
-            data = self.connection.recv(most)
+            data = self.connection.recv(READ_BYTES)
         except OSError:
             data = b""
         self.pending += data
@@ -77,13 +87,12 @@ class Antenna(gr.sync_block):
         self.connection, self.pending = None, b""
 
 
-class sim_radio(LiveRadio):
+class SimRadio(LiveRadio):
     """Hears a second one with the same `port`, through noise, an offset and a clock error.
 
     `snr_db` is Es/N0 at this end. `freq` is only noted in the recording.
     """
 
-    title = "the simulated radio"
     half_duplex = False
 
     def __init__(
@@ -98,7 +107,7 @@ class sim_radio(LiveRadio):
         listen: bool = False,
         tell: Tell | None = None,
     ) -> None:
-        super().__init__("nlc_sim_radio", symbol_rate, mode, listen, tell)
+        super().__init__("the simulated radio", symbol_rate, mode, listen, tell)
         if not abs(snr_db) <= 100:
             raise ValueError("snr_db is -100 to 100")
         if not 1 <= port <= 65534:
@@ -107,7 +116,8 @@ class sim_radio(LiveRadio):
         rate = SAMPLES_PER_SYMBOL * symbol_rate
         # The silence at each end of a burst, and time to make it and to connect.
         self.turnaround = 2 * SILENCE_SAMPLES / rate + 0.03
-        self.prepare_receiver(rate, max_freq_offset, record, freq)
+        # Both ends must have one symbol rate, since it sets the rate of their samples.
+        self.prepare_receiver(rate, max_freq_offset, (), record, freq)
         self.antenna: Antenna | None = self.open()
 
     def open(self) -> Antenna:
@@ -119,24 +129,34 @@ class sim_radio(LiveRadio):
                 cause = error.strerror
                 continue
             self.peer_port = peer
-            return Antenna(server, lambda: self.receiver.bursts.busy())
+            return Antenna(server)
         raise OSError(f"cannot use port {ports[0]} or {ports[1]}: {cause}; choose another port")
 
-    def receive_chain(self) -> Chain:
-        if self.antenna is None:
-            self.antenna = self.open()
-        noise = (SAMPLES_PER_SYMBOL / 10 ** (self.snr_db / 10)) ** 0.5
+    def begin_listening(self) -> None:
+        self.antenna = self.antenna or self.open()
+        self.leaving = threading.Event()
+        self.hearing = threading.Thread(target=self.hear, args=[self.antenna], daemon=True)
+        self.hearing.start()
+
+    def hear(self, antenna: Antenna) -> None:
         offset = OFFSET_SHARE * min(self.max_freq_offset / self.receive_rate, 0.5)
-        return [self.antenna, channels.channel_model(noise, offset, CLOCK_RATIO, [1])]
+        channel = Channel(offset, SAMPLES_PER_SYMBOL / 10 ** (self.snr_db / 10))
+        while not self.leaving.is_set():
+            samples = antenna.read(STEP_SECONDS)
+            # An idle channel costs nothing, but a burst that was cut off must come to an end.
+            if antenna.connection is None and self.receiver.is_busy:
+                samples = np.zeros(READ_BYTES // SAMPLE_BYTES, np.complex64)
+            if len(samples):
+                self.receiver.hear(channel.carry(samples))
 
-    def check_samples(self) -> None:
-        """An idle channel gives none."""
-        self.receiver.poll()
+    def is_hearing(self) -> bool:
+        if not self.hearing.is_alive():
+            raise RuntimeError("its receiver has failed")
+        return True
 
-    def stop_listening(self) -> None:
-        if self.antenna is not None:
-            self.antenna.leaving.set()
-        super().stop_listening()
+    def end_listening(self) -> None:
+        self.leaving.set()
+        self.hearing.join()
 
     def close(self) -> None:
         antenna, self.antenna = self.antenna, None
@@ -144,24 +164,16 @@ class sim_radio(LiveRadio):
             antenna.hang_up()
             antenna.server.close()
 
-    def transmit(self, packets: list[Packet]) -> None:
+    def transmit(self, packets: list[bytes]) -> None:
         with self.connect_to_peer() as peer:
             peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             for packet in packets:
                 self.pace(self.modulate(packet), peer)
 
-    def modulate(self, packet: Packet) -> np.ndarray:
-        bursts = burst_tx(
-            self.receive_rate,
-            self.symbol_rate,
-            UNIT_POWER_AMPLITUDE,
-            pad_before=SILENCE_SAMPLES,
-            pad_after=SILENCE_SAMPLES,
-            mode=self.mode,
-        )
-        samples = blocks.vector_sink_c()
-        send_through([bursts, samples], [Packet(packet.content)], self.stopping)
-        return np.array(samples.data(), np.complex64)
+    def modulate(self, packet: bytes) -> np.ndarray:
+        rate = self.receive_rate
+        burst = modulate(packet, rate, self.symbol_rate, self.mode, UNIT_POWER_AMPLITUDE)
+        return np.pad(burst, SILENCE_SAMPLES)
 
     def pace(self, samples: np.ndarray, peer: socket.socket) -> None:
         step = max(1, round(STEP_SECONDS * self.receive_rate))
@@ -173,7 +185,7 @@ class sim_radio(LiveRadio):
 
     def pause(self, seconds: float) -> None:
         if self.stopping.wait(seconds):
-            raise InterruptedError("the flowgraph was stopped")
+            raise InterruptedError("the radio was stopped")
 
     def connect_to_peer(self) -> socket.socket:
         deadline = time.monotonic() + PEER_WAIT_SECONDS
@@ -183,3 +195,11 @@ class sim_radio(LiveRadio):
             except ConnectionRefusedError:
                 self.pause(STEP_SECONDS)
         raise ConnectionError("nobody is listening; start a second nlc-chat --radio sim")
+
+
+class sim_radio(RadioBlock):
+    """A `SimRadio` as a block, with the same parameters."""
+
+    @functools.wraps(SimRadio.__init__, assigned=())
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        super().__init__("nlc_sim_radio", SimRadio(*arguments, **settings), MODEM_OUTPUTS)

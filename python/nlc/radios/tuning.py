@@ -1,7 +1,7 @@
-"""Where to put a transmitter's oscillator.
+"""Whether a radio can tune to a channel, and where to put a transmitter's oscillator.
 
-Its leak lies one offset from the channel, and the image from I/Q imbalance two. Both should be
-clear of what a receiver searches, and within the band.
+The oscillator's leak lies one offset from the channel, and the image from I/Q imbalance two. Both
+should be clear of what a receiver searches, and within the band.
 """
 
 from typing import NamedTuple
@@ -50,6 +50,25 @@ USUAL_OFFSET_HZ = 100e3
 WIDTH_PER_BAUD = 1.35
 # For the error of the transmitter's crystal.
 CRYSTAL_TOLERANCE = 20e-6
+# Synthesisers have finer steps than this.
+TUNING_TOLERANCE_HZ = 100
+
+
+def check_range(title: str, frequencies: Band, freq: float, offset: float = 0) -> None:
+    """Raises ValueError unless the radio reaches `freq`, and `offset` Hz from there."""
+    if not frequencies.low <= freq <= frequencies.high:
+        hint = f"; for {freq:g} MHz write {freq:g}e6" if freq < 1e4 else ""
+        raise ValueError(f"{title} covers {frequencies}, and freq is {freq:.10g} Hz{hint}")
+    if not frequencies.low <= freq + offset <= frequencies.high:
+        raise ValueError(
+            f"{title} covers {frequencies}, and would be tuned {offset / 1e3:g} kHz from freq"
+        )
+
+
+def check_tuned(title: str, wanted: float, tuned: float) -> None:
+    """Raises ValueError unless the frequency that was read back is the one that was set."""
+    if not abs(tuned - wanted) <= TUNING_TOLERANCE_HZ:
+        raise ValueError(f"{title} was asked for {wanted:.10g} Hz, and tuned to {tuned:.10g} Hz")
 
 
 def band_of(freq: float) -> Band | None:

@@ -3,15 +3,21 @@
 Its ports and gains differ with its daughterboard, so the device is asked for them.
 """
 
+import functools
 import time
+from collections.abc import Sequence
+from typing import Any
 
 import pmt
 from gnuradio import filter, gr
+from nlc_core.threaded_radio import FileName, Tell, cause_of
 
 from ..nlc_python import burst_tx
-from .inner import Chain, send_through
-from .live import FileName, cause_of
-from .ports import Packet, Tell
+from ..pdus import IN, Packet
+from . import tuning
+from .inner import Chain
+from .live import LostForGood
+from .ports import DONE, MODEM_OUTPUTS, SYSTEM, RadioBlock, pdu_metadata
 from .sdr import Gains, SdrRadio
 
 # An even fraction of the usual master clocks.
@@ -39,17 +45,25 @@ def select_port(radio: gr.basic_block, wanted: str | None = None) -> str:
     return radio.get_antenna(0)
 
 
+def check_frequency(radio: gr.basic_block, freq: float) -> None:
+    """Raises ValueError unless it is tuned to `freq`. UHD clips a frequency without a word."""
+    frequencies = radio.get_freq_range(0)
+    tuning.check_range("the USRP", tuning.Band(frequencies.start(), frequencies.stop()), freq)
+    tuning.check_tuned("the USRP", freq, radio.get_center_freq(0))
+
+
 def gain_range(radio: gr.basic_block) -> Gains:
     """The lowest and the highest gain, in dB."""
     gains = radio.get_gain_range(0)
     return gains.start(), gains.stop()
 
 
-def tx_time_of(packet: Packet) -> float | None:
+def tx_time_of(packet: bytes) -> float | None:
     """In seconds, from any of the forms that burst_tx takes."""
-    if not pmt.dict_has_key(packet.metadata, TX_TIME):
+    metadata = pdu_metadata(packet)
+    if not pmt.dict_has_key(metadata, TX_TIME):
         return None
-    value = pmt.dict_ref(packet.metadata, TX_TIME, pmt.PMT_NIL)
+    value = pmt.dict_ref(metadata, TX_TIME, pmt.PMT_NIL)
     parts = [value]
     if pmt.is_tuple(value) and pmt.length(value) == 2:
         parts = [pmt.tuple_ref(value, 0), pmt.tuple_ref(value, 1)]
@@ -67,14 +81,13 @@ def seconds_in(number: object) -> float:
     return pmt.to_python(number)
 
 
-class usrp_radio(SdrRadio):
-    """Listens on `freq`, and stops only to send the packets that come to `in`.
+class Usrp(SdrRadio):
+    """Listens on `freq`, and stops only to send packets.
 
-    Gains are in dB; by default the lowest to send, and the nearest to 32 to receive. A packet with
+    Gains are in dB; by default the lowest to send, and the nearest to 32 to receive. A PDU with
     a `tx_time` goes at that time on `clock()`, and those behind it wait.
     """
 
-    title = "the USRP"
     # For stopping one stream and starting the other, twice.
     turnaround = 0.1
     # A USRP that only listens is not asked for its range.
@@ -95,10 +108,10 @@ class usrp_radio(SdrRadio):
         record: FileName | None = "",
         listen: bool = False,
         tell: Tell | None = None,
+        more_rates: Sequence[float] | None = None,
     ) -> None:
-        name = "nlc_usrp_radio"
         super().__init__(
-            name, freq, symbol_rate, mode, max_freq_offset, tuning_offset, listen, tell
+            "the USRP", freq, symbol_rate, mode, max_freq_offset, tuning_offset, listen, tell
         )
         self.device = device
         self.tx_antenna, self.rx_antenna = tx_antenna or None, rx_antenna or None
@@ -111,7 +124,7 @@ class usrp_radio(SdrRadio):
             self.tell_of_port("rx", source, self.rx_gain, self.rx_gains)
             # UHD rounds a rate to one that the device has.
             rate = source.get_samp_rate() / DECIMATION
-            self.prepare_receiver(rate, max_freq_offset, record, freq)
+            self.prepare_receiver(rate, max_freq_offset, more_rates, record, freq)
             # Some daughterboards only receive.
             if not listen:
                 self.prepare_transmitter(tx_gain)
@@ -141,11 +154,11 @@ class usrp_radio(SdrRadio):
             raise RuntimeError("the USRP is not open, so its clock cannot be read")
         return source.get_time_now().get_real_secs()
 
-    def check(self, packet: Packet) -> None:
+    def check(self, packet: bytes) -> None:
         super().check(packet)
         tx_time_of(packet)
 
-    def seconds_until(self, packet: Packet) -> float:
+    def seconds_until(self, packet: bytes) -> float:
         tx_time = tx_time_of(packet)
         return 0 if tx_time is None else tx_time - self.clock()
 
@@ -173,17 +186,30 @@ class usrp_radio(SdrRadio):
         taps = filter.firdes.low_pass(1, DECIMATION, 1 / 2, 1 / 4)
         return [source, filter.fir_filter_ccf(DECIMATION, taps)]
 
-    def transmit(self, packets: list[Packet]) -> None:
+    def transmit(self, packets: list[bytes]) -> None:
         sink = self.open_sink()
         self.apply_gains()
         seconds = 0.0
         for packet in packets:
             start = max(seconds, self.seconds_until(packet))
             seconds = start + self.airtime_of(packet) + 2 * PAD_SECONDS
+        bursts = self.modulator(sink.get_samp_rate())
+        for packet in packets:
+            bursts._post(IN, Packet(packet, pdu_metadata(packet)).pdu())
+        bursts._post(SYSTEM, DONE)
         began = time.monotonic()
-        send_through([self.modulator(sink.get_samp_rate()), sink], packets, self.stopping)
+        self.play([bursts, sink])
         # The device can hold whole bursts, so the sink may be done before the antenna is.
         self.stopping.wait(began + seconds - time.monotonic())
+
+    def check_stoppable(self) -> None:
+        """gr-uhd stops a stream by a command, from a destructor, and that throws on a dead link."""
+        try:
+            (self.source or self.open_sink()).get_time_now()
+        except Exception as error:
+            raise LostForGood(
+                f"{cause_of(error)}. UHD cannot open it again, so start the program anew"
+            ) from error
 
     def open_source(self) -> gr.basic_block:
         if self.source is None:
@@ -208,8 +234,19 @@ class usrp_radio(SdrRadio):
             ) from error
         block.set_samp_rate(SAMP_RATE)
         block.set_center_freq(uhd.tune_request(self.freq, offset), 0)
+        check_frequency(block, self.freq)
         select_port(block, port)
         return block
 
     def close(self) -> None:
         self.source = self.sink = None
+
+
+class usrp_radio(RadioBlock):
+    """A `Usrp` as a block, with the same parameters."""
+
+    turnaround = Usrp.turnaround
+
+    @functools.wraps(Usrp.__init__, assigned=())
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        super().__init__("nlc_usrp_radio", Usrp(*arguments, **settings), MODEM_OUTPUTS)

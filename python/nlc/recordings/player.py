@@ -1,15 +1,12 @@
-"""A recording as a source block."""
+"""The samples of a recording, tuned to a channel."""
 
 import cmath
 import functools
 from collections.abc import Iterator
 
 import numpy as np
-from gnuradio import gr
 
 from .recording import Capture, Recording
-
-WORK_DONE = -1
 
 
 @functools.lru_cache(maxsize=4)
@@ -18,15 +15,14 @@ def tone(turns_per_sample: float, samples: int) -> np.ndarray:
     return np.exp(2j * np.pi * turns_per_sample * np.arange(samples)).astype(np.complex64)
 
 
-class Player(gr.sync_block):
-    """Gives a recording's samples once, as fast as they are taken, with the channel at 0 Hz.
+class Player:
+    """Gives a recording's samples with the channel at 0 Hz.
 
     The channel is at `freq`, or else at the centre of each capture. `remarks` says what the user
-    should know of that, and `failure` why the samples ended early, if they did.
+    should know of that.
     """
 
     def __init__(self, recording: Recording, freq: float | None = None) -> None:
-        super().__init__("recording_player", None, [np.complex64])
         self.recording, self.freq = recording, freq
         self.captures = [
             capture
@@ -36,10 +32,6 @@ class Player(gr.sync_block):
         if not self.captures:
             raise ValueError(f"the channel is outside the band that {recording.name} covers")
         self.remarks = list(self.remarks_on_tuning())
-        self.failure: str | None = None
-        self.ended = False
-        self.pieces = self.tuned_pieces()
-        self.pending = np.zeros(0, np.complex64)
 
     def offset_in(self, capture: Capture) -> float:
         if self.freq is None or capture.center_freq is None:
@@ -68,18 +60,10 @@ class Player(gr.sync_block):
                 turns = (turns + turns_per_sample * len(samples)) % 1
             yield samples
 
-    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        if len(self.pending) == 0:
-            try:
-                self.pending = next(self.pieces)
-            except StopIteration:
-                self.ended = True
-                return WORK_DONE
-            except Exception as error:
-                # It would end this block's thread, and the flowgraph would hang.
-                self.failure = f"cannot read all of {self.recording.name}: {error}"
-                return WORK_DONE
-        count = min(len(outputs[0]), len(self.pending))
-        outputs[0][:count] = self.pending[:count]
-        self.pending = self.pending[count:]
-        return count
+    def pieces(self) -> Iterator[np.ndarray]:
+        """Raises ValueError where the recording can be read no further."""
+        try:
+            yield from self.tuned_pieces()
+        except Exception as error:
+            # Each kind of archive has errors of its own.
+            raise ValueError(f"cannot read all of {self.recording.name}: {error}") from error

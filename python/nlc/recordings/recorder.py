@@ -8,26 +8,22 @@ from datetime import datetime, timezone
 from pathlib import Path
 
 import numpy as np
-import pmt
-from gnuradio import gr
 
 from .sigmf import files_of
 
 # Samples that come later than a driver's buffers can explain have had a pause before them.
 PAUSE_SECONDS = 1.0
-# A USRP puts this on the first sample after any that it dropped.
-RESTART_TAG = pmt.intern("rx_time")
 
 
 def sigmf_time(seconds: float) -> str:
     return datetime.fromtimestamp(seconds, timezone.utc).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
 
 
-class Recorder(gr.sync_block):
-    """Saves its input as NAME.sigmf-data and NAME.sigmf-meta, with a new capture after each pause.
+class Recorder:
+    """Saves samples as NAME.sigmf-data and NAME.sigmf-meta, with a new capture after each pause.
 
     The files appear with the first sample, and never replace others. If a write fails, the
-    recording ends there, `on_failure` is told why, and the flowgraph goes on.
+    recording ends there, `on_failure` is told why, and nothing is raised.
     """
 
     def __init__(
@@ -39,7 +35,6 @@ class Recorder(gr.sync_block):
         on_failure: Callable[[str], None],
         clock: Callable[[], float] = time.time,
     ) -> None:
-        super().__init__("sigmf_recorder", [np.complex64], None)
         self.data, self.meta = files_of(name)
         if self.data.exists() or self.meta.exists():
             raise FileExistsError(f"the recording {name} exists already; choose another name")
@@ -55,26 +50,18 @@ class Recorder(gr.sync_block):
         # When the next sample was taken, unless there has been a pause.
         self.next_time: float | None = None
 
-    def start(self) -> bool:
+    def note_gap(self) -> None:
+        """The next samples begin a capture."""
         self.next_time = None
-        return True
 
-    def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
-        samples = inputs[0]
-        tags = self.get_tags_in_window(0, 0, len(samples), RESTART_TAG)
-        restarts = {tag.offset - self.nitems_read(0) for tag in tags}
-        first_time = self.clock() - len(samples) / self.samp_rate
-        if 0 in restarts:
-            self.next_time = None
-        # The next call starts at the next restart.
-        count = min(restarts - {0}, default=len(samples))
-        if not self.failed:
-            try:
-                self.add(samples[:count], first_time)
-            except OSError as error:
-                self.failed = True
-                self.on_failure(f"the recording {self.data} ends here: {error.strerror}")
-        return count
+    def write(self, samples: np.ndarray) -> None:
+        if self.failed:
+            return
+        try:
+            self.add(samples, self.clock() - len(samples) / self.samp_rate)
+        except OSError as error:
+            self.failed = True
+            self.on_failure(f"the recording {self.data} ends here: {error.strerror}")
 
     def add(self, samples: np.ndarray, first_time: float) -> None:
         with self.data.open("ab" if self.captures else "xb") as data:

@@ -1,0 +1,83 @@
+"""The samples of a HackRF's turn to send, in its driver's buffers.
+
+The driver sends zeros whenever it has no buffer, and tells nobody. So the bursts are modulated
+before it is opened, at a low rate, and only a linear interpolation is left for real time.
+"""
+
+import math
+import time
+
+import numpy as np
+from gnuradio import gr
+from nlc_core import modulate
+
+# The lowest rate that its makers advise.
+SAMP_RATE = 8e6
+# The driver sends only whole buffers.
+BUFFER_SAMPLES = 131_072
+# The first four buffers can be lost when the stream starts.
+LEAD_BUFFERS = 4
+# 15 wait in SoapyHackRF and 4 in libhackrf. Closing the stream drops them.
+QUEUED_BUFFERS = 19
+TAIL_BUFFERS = QUEUED_BUFFERS + 1
+QUEUED_SECONDS = QUEUED_BUFFERS * BUFFER_SAMPLES / SAMP_RATE
+# With this many, a linear interpolator's images are over 70 dB down.
+MIN_SAMPLES_PER_SYMBOL = 48
+WORK_DONE = -1
+
+
+def interpolation_for(symbol_rate: float) -> int:
+    """A power of two, so that it divides a buffer."""
+    most = SAMP_RATE / (MIN_SAMPLES_PER_SYMBOL * symbol_rate)
+    return 2 ** max(0, math.floor(math.log2(most)))
+
+
+class TurnSource(gr.sync_block):
+    """Gives the bursts of `packets`, `shift` Hz from the oscillator, between empty buffers.
+
+    `longest_pause` is the most seconds between two buffers, while bursts were still to come.
+    """
+
+    def __init__(self, packets: list[bytes], symbol_rate: float, mode: str, shift: float) -> None:
+        super().__init__("nlc_hackrf_turn", None, [np.complex64])
+        # A write of part of a buffer is repeated if the driver then times out.
+        self.set_output_multiple(BUFFER_SAMPLES)
+        factor = interpolation_for(symbol_rate)
+        self.step = BUFFER_SAMPLES // factor
+        bursts = [modulate(packet, SAMP_RATE / factor, symbol_rate, mode) for packet in packets]
+        length = sum(map(len, bursts))
+        self.burst_buffers = math.ceil(length / self.step)
+        padding = np.zeros(self.burst_buffers * self.step + 1 - length, np.complex64)
+        self.baseband = np.concatenate([*bursts, padding])
+        self.turns_per_buffer = shift * BUFFER_SAMPLES / SAMP_RATE
+        turns = shift / SAMP_RATE * np.arange(BUFFER_SAMPLES).reshape(self.step, factor)
+        carrier, share = np.exp(2j * np.pi * turns), np.arange(factor) / factor
+        # For each sample of a buffer, the weights of the two that it lies between.
+        self.weights = [(carrier * part).astype(np.complex64) for part in (1 - share, share)]
+        self.given = 0
+        self.given_at: float | None = None
+        self.longest_pause = 0.0
+
+    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        index, out = self.given - LEAD_BUFFERS, outputs[0][:BUFFER_SAMPLES]
+        if index == self.burst_buffers + TAIL_BUFFERS:
+            return WORK_DONE
+        if 0 <= index < self.burst_buffers:
+            self.interpolate(index, out.reshape(self.step, -1))
+            self.time_pause()
+        else:
+            out[:] = 0
+        self.given += 1
+        return BUFFER_SAMPLES
+
+    def interpolate(self, index: int, out: np.ndarray) -> None:
+        phase = np.complex64(np.exp(2j * np.pi * (index * self.turns_per_buffer % 1)))
+        known = phase * self.baseband[index * self.step : (index + 1) * self.step + 1, np.newaxis]
+        np.multiply(known[:-1], self.weights[0], out=out)
+        out += known[1:] * self.weights[1]
+
+    def time_pause(self) -> None:
+        now = time.monotonic()
+        if self.given_at is not None:
+            self.longest_pause = max(self.longest_pause, now - self.given_at)
+        self.given_at = now
