@@ -1,14 +1,13 @@
 // Five half-duplex stations on one channel, with and without listening first. Packets that overlap
 // are both lost, and no others are.
 
+#include "link/half_duplex_channel.h"
 #include "station_traffic.h"
 
 #include <fmt/core.h>
 
 #include <cmath>
 #include <iostream>
-#include <list>
-#include <utility>
 
 namespace {
 
@@ -17,18 +16,12 @@ using namespace nlc::link;
 constexpr std::size_t stations = 5;
 constexpr Seconds duration = 20'000;
 
-class SharedChannel : public Network {
+class SharedChannel : public HalfDuplexChannel {
 public:
-    explicit SharedChannel(bool listens) : listens_(listens)
+    explicit SharedChannel(bool listens) : HalfDuplexChannel(listens)
     {
-        for (std::size_t node = 0; node < stations; ++node) {
-            add(robust_settings(callsign_of(node)));
-            if (listens)
-                (*this)[node].take_turns();
-        }
-        on_transmission = [this](std::size_t from, const nlc::Bytes& packet) {
-            queue(from, packet);
-        };
+        for (std::size_t node = 0; node < stations; ++node)
+            join(robust_settings(callsign_of(node)));
         on_status = [this](std::size_t node, const Status& status) { count(node, status); };
     }
 
@@ -44,15 +37,6 @@ public:
     }
 
 private:
-    struct Burst {
-        std::size_t from;
-        nlc::Bytes packet;
-        bool has_collided = false;
-        bool is_noticed = false;
-    };
-
-    static std::string callsign_of(std::size_t node) { return fmt::format("N{}CALL", node); }
-
     void plan_message(std::size_t node)
     {
         const double uniform = (random_() + 1.0) / (std::mt19937::max() + 1.0);
@@ -73,57 +57,9 @@ private:
         plan_message(node);
     }
 
-    /// The radio spends half of its turnaround before the burst.
-    void queue(std::size_t from, const nlc::Bytes& packet)
-    {
-        const Settings& settings = (*this)[from].settings();
-        const Seconds start = std::max(now(), free_at_[from]) + settings.turnaround / 2;
-        free_at_[from] = start + settings.airtime(packet.size());
-        plan(start - now(), [this, from, packet] { begin({from, packet}); });
-    }
-
-    void begin(const Burst& begun)
-    {
-        const auto burst = on_air_.insert(on_air_.end(), begun);
-        if (on_air_.size() > 1)
-            for (Burst& other : on_air_)
-                other.has_collided = true;
-        const Settings& settings = (*this)[burst->from].settings();
-        plan(settings.sense_time, [this, burst] {
-            burst->is_noticed = true;
-            tell_busy();
-        });
-        plan(settings.airtime(burst->packet.size()), [this, burst] {
-            const Burst ended = *burst;
-            on_air_.erase(burst);
-            tell_busy();
-            for (std::size_t node = 0; node < stations && !ended.has_collided; ++node)
-                if (node != ended.from)
-                    hear(node, ended.packet, Signal{10, 0});
-        });
-    }
-
-    /// A station that is sending hears nothing, and so misses the header that makes it busy.
-    void tell_busy()
-    {
-        for (std::size_t node = 0; node < stations && listens_; ++node) {
-            const auto is_own = [&](const Burst& burst) { return burst.from == node; };
-            const auto is_heard = [](const Burst& burst) { return burst.is_noticed; };
-            const bool is_sending = std::any_of(on_air_.begin(), on_air_.end(), is_own);
-            const bool was_sending = now() - free_at_[node] < (*this)[node].settings().sense_time;
-            const bool busy = !is_sending && !was_sending &&
-                              std::any_of(on_air_.begin(), on_air_.end(), is_heard);
-            if (busy != std::exchange(busy_[node], busy))
-                set_busy(node, busy);
-        }
-    }
-
-    bool listens_;
     Seconds mean_pause_ = 0;
     std::mt19937 random_{1};
-    std::list<Burst> on_air_;
-    Seconds free_at_[stations] = {}, written_at_[stations] = {};
-    bool busy_[stations] = {};
+    Seconds written_at_[stations] = {};
     double delivered_ = 0, failed_ = 0;
     Seconds waited_ = 0;
 };

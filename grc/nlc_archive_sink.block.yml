@@ -22,6 +22,9 @@ outputs:
 - domain: message
   id: error
   optional: true
+- domain: message
+  id: written
+  optional: true
 
 asserts:
 - ${ len(path) > 0 }
@@ -38,5 +41,7 @@ documentation: |-
   Max Backlog: with more messages than this waiting, the oldest are refused.
 
   A message that cannot be stored, as on a full disk, leaves by `error`, with the cause in its metadata.
+
+  A message that is safe on the disk leaves by `written`. Connect that to NLC Station's `confirm`, and the station acknowledges nothing else.
 
 file_format: 1

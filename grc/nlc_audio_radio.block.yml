@@ -1,7 +1,7 @@
 id: nlc_audio_radio
 label: NLC Sound Card Radio
 category: '[NLC]'
-flags: [python, throttle]
+flags: [python]
 
 parameters:
 - id: input_device

@@ -112,13 +112,21 @@ parameters:
   default: ''
   hide: part
 - id: old_chat
-  label: Prefer 1.0 Chat
+  label: Read 1.0 Chat
   category: Link
   dtype: bool
   default: 'False'
   options: ['False', 'True']
   option_labels: ['Off', 'On']
   hide: part
+- id: carrier_sense
+  label: Carrier Sense
+  category: Link
+  dtype: raw
+  default: None
+  options: [None, 'True', 'False']
+  option_labels: [Automatic, 'On', 'Off']
+  hide: ${ 'part' if carrier_sense is None else 'none' }
 
 inputs:
 - domain: message
@@ -129,6 +137,9 @@ inputs:
   optional: true
 - domain: message
   id: busy
+  optional: true
+- domain: message
+  id: confirm
   optional: true
 
 outputs:
@@ -162,7 +173,7 @@ templates:
         def of_radio(name, own):
             return "getattr(self.%s, '%s', %s)" % (radio, name, own) if radio else own
     %>\
-    nlc.station(callsign=${callsign}, model=${model}, mtu=${mtu}, retries=${retries}, ack_timeout=${ack_timeout}, symbol_rate=${of_radio('symbol_rate', symbol_rate)}, mode=${of_radio('mode', mode)}, turnaround=${'max(self.%s.turnaround, %s)' % (radio, turnaround) if radio else turnaround}, bit_rate=${of_radio('bit_rate', bit_rate)}, duty_cycle=${duty_cycle}, duty_window=${duty_window}, to=${to}, listen=${listen}, seal=${seal}, max_text=${max_text}, max_backlog=${max_backlog}, more_models=${more_models}, memory=${memory}, old_chat=${old_chat})
+    nlc.station(callsign=${callsign}, model=${model}, mtu=${mtu}, retries=${retries}, ack_timeout=${ack_timeout}, symbol_rate=${of_radio('symbol_rate', symbol_rate)}, mode=${of_radio('mode', mode)}, turnaround=${'max(self.%s.turnaround, %s)' % (radio, turnaround) if radio else turnaround}, bit_rate=${of_radio('bit_rate', bit_rate)}, duty_cycle=${duty_cycle}, duty_window=${duty_window}, to=${to}, listen=${listen}, seal=${seal}, max_text=${max_text}, max_backlog=${max_backlog}, more_models=${more_models}, memory=${memory}, old_chat=${old_chat}, carrier_sense=${carrier_sense})
   callbacks:
   - set_to(${to})
 
@@ -173,20 +184,23 @@ documentation: |-
 
   Call Sign: up to 16 letters, digits, / and -. Without one it only listens.
   To: the station that text is for, unless its metadata has `to`. Empty for a broadcast, which is not confirmed.
-  Radio ID: the ID of an NLC radio or KISS Modem block, which then gives the rates and the mode, and the turnaround if its own is longer.
-  Symbol Rate, Mode: as at the modem. They tell it how long a packet takes.
+  Radio ID: needed only if other blocks lie between to_radio and the radio. That block's settings at the start then take the place of the next three.
+  Symbol Rate, Mode: how long a packet takes. NLC Burst TX or a radio block at to_radio tells that itself.
   Bit Rate: in their place, for a modem that is not ours, such as 1200 for packet radio.
   Turnaround: what the slowest radio on the channel adds to a transmission.
   Only Listen: never transmit, and show all messages, whoever they are for.
-  MTU: no packet has more bytes. A longer message goes in parts.
+  MTU: no packet has more bytes. A longer message goes in fragments.
   Retries: how often to send again with no answer, before a message fails.
   Ack Timeout: from the end of a packet until it is taken for lost. With 0 it suits the modem.
   Duty Cycle, Duty Window: it transmits for at most this share of any such time; 0.1 is 10%.
   Seal: for a modem that pads packets or has no CRC. Set it on both ends.
   Max Text: the longest text to send or to show, in bytes.
   Memory File: where it keeps which messages it has shown, so that it shows none again after a restart.
-  Prefer 1.0 Chat: also read the packets of version 1.0's chat that have a call sign of under three characters, and so look like plain frames.
+  Read 1.0 Chat: also read the packets of version 1.0's chat that have a call sign of under three characters, and so look like plain frames.
+  Carrier Sense: wait for a clear channel, and take turns. Automatic turns it on with busy connected, a Bit Rate, or a radio that shares a channel.
 
   `status` gives each message with `state`: sent, then delivered or failed. What cannot be sent or read leaves by `error`.
+
+  With `confirm` connected, a message from `received` is acknowledged only once it has come back there, as from the `written` port of NLC Archive Sink.
 
 file_format: 1

@@ -21,6 +21,9 @@ outputs:
 - domain: message
   id: error
   optional: true
+- domain: message
+  id: written
+  optional: true
 
 templates:
   imports: from gnuradio import nlc
@@ -31,5 +34,7 @@ documentation: |-
 
   File: a file to append to. Empty means the console.
   Prefix: starts each line.
+
+  A message that has been written leaves by `written`. Connect that to NLC Station's `confirm`, and the station acknowledges nothing else.
 
 file_format: 1

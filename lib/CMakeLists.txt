@@ -26,7 +26,7 @@ endfunction()
 
 # The core: no GNU Radio.
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
-     coding/*.cc text/*.cc codecs/*.cc model/*.cc archive/*.cc link/*.cc)
+     coding/*.cc text/*.cc codecs/*.cc model/*.cc archive/*.cc link/*.cc node/*.cc)
 nlc_library(nlc ${core_sources})
 add_library(nlc::core ALIAS nlc)
 set_target_properties(nlc PROPERTIES EXPORT_NAME core)

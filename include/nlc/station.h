@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nlc/api.h>
+#include <nlc/link.h>
 #include <nlc/model.h>
 
 #include <cstdint>
@@ -9,10 +10,6 @@
 #include <vector>
 
 namespace nlc::link {
-
-/// A duration, or a time since 1970. Messages are numbered by the time, so it should go on across
-/// a restart; stations' clocks need not agree.
-using Seconds = double;
 
 struct Settings {
     /// 1 to 16 letters, digits, '/' and '-'. Without one, the station only listens.
@@ -40,23 +37,10 @@ struct Settings {
     bool seal = false;
     /// The longest text to send or to show.
     std::size_t max_text = 16384;
-    /// Take what may be either a plain frame or a packet of version 1.0's chat for the latter.
+    /// Also read the packets of version 1.0's chat whose call sign is short or missing.
     bool old_chat = false;
     /// For the random waits. Stations that share a channel need different ones.
     std::uint32_t seed = 0;
-};
-
-/// What a modem tells of a packet that it heard.
-struct Signal {
-    double snr_db = 0;
-    std::optional<double> freq_offset_hz;
-};
-
-/// What one copy of a message takes.
-struct Cost {
-    std::size_t packets = 0;
-    std::size_t bytes = 0;
-    Seconds airtime = 0;
 };
 
 /// A message that is coded, and known to fit. It comes from `Station::prepare`.
@@ -66,13 +50,6 @@ struct Prepared {
     Bytes frame;
     std::size_t text_bytes = 0;
     Cost cost;
-};
-
-/// Hand this packet to the modem.
-struct Transmission {
-    Bytes packet;
-    /// The message's id, on the first copy of its first packet.
-    std::optional<std::uint64_t> begins;
 };
 
 struct Received {
@@ -87,37 +64,13 @@ struct Received {
     std::size_t packet_bytes = 0;
 };
 
-struct Unreadable {
-    std::string from;
-    /// It never quotes the packet.
-    std::string cause;
-};
-
-struct Status {
-    /// A broadcast ends at `sent`. A message that has `failed` may yet have arrived.
-    enum class State { sent, delivered, failed };
-
-    std::uint64_t id = 0;
-    State state = State::sent;
-    /// How many times it, or some of its parts, went to the modem.
-    unsigned tries = 0;
-    /// Why it failed.
-    std::string cause;
-    /// From the first try, and from the last, until it was confirmed.
-    Seconds delay = 0;
-    Seconds round_trip = 0;
-    /// How the other station heard it.
-    std::optional<Signal> remote;
-};
-
 using Event = std::variant<Transmission, Received, Unreadable, Status>;
 using Events = std::vector<Event>;
 
-/// In capitals. Throws InputError if it is neither empty nor a call sign.
-NLC_API std::string checked_callsign(std::string_view callsign);
-
 /// Sends messages until they are confirmed, and shows each that arrives once and in order.
 /// It has no thread and no clock: it is told the time, which must not go back.
+/// It confirms a message on showing it, and takes a packet for sent once the modem has it.
+/// `PacketNode` in <nlc/node.h> can be told better.
 class NLC_API Station {
 public:
     /// `memory` is what `memory()` gave before a restart. Throws InputError on a bad argument.
@@ -151,12 +104,13 @@ public:
     /// Messages that have not ended, and replies that have not been sent.
     std::size_t pending() const;
 
-    /// Which messages it has shown. Without this, it may show one again after a restart.
+    /// Which messages it has shown, and the last that it sent. Without this, it may show one again
+    /// after a restart.
     Bytes memory() const;
 
 private:
-    struct Parts;
-    std::unique_ptr<Parts> parts_;
+    struct Impl;
+    std::unique_ptr<Impl> impl_;
 };
 
 } // namespace nlc::link

@@ -57,6 +57,7 @@ NLC_API std::vector<std::string> read_lines(const std::string& path);
 NLC_API Bytes read_file(const std::string& path, std::size_t max_bytes);
 
 /// Writes through a temporary file, so a failure leaves what was at `path` as it was.
+/// It returns once the file is on the disk.
 NLC_API void write_file(const std::string& path, ByteView content);
 
 } // namespace nlc

@@ -42,6 +42,7 @@ public:
           message_server(*this, max_backlog),
           path_(path.empty() ? path : std::filesystem::absolute(path).string())
     {
+        message_port_register_out(written_port);
         writer();
     }
 
@@ -108,6 +109,8 @@ private:
             writer().append(records);
             for (const auto& record : records)
                 count_message(record.text.size(), record.text.size());
+            for (const auto& message : messages)
+                message_port_pub(written_port, message);
         } catch (const std::exception& error) {
             for (const auto& message : messages)
                 refuse_message(message, error.what());

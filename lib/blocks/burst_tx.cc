@@ -5,8 +5,9 @@
 #include "blocks/tx_time.h"
 
 #include <gnuradio/io_signature.h>
+#include <gnuradio/nlc/radio_reporter.h>
 #include <nlc/error.h>
-#include <nlc/modem.h>
+#include <nlc/node.h>
 
 #include <atomic>
 #include <cmath>
@@ -33,7 +34,7 @@ public:
         : gr::block("nlc_burst_tx", io_signature::make(0, 0, 0),
                     io_signature::make(1, 1, sizeof(gr_complex))),
           pdu_sender(*this, settings.max_backlog), settings_(std::move(settings)),
-          next_mode_(::nlc::modem::checked_mode(mode).data())
+          next_mode_(::nlc::modem::checked_mode(mode).data()), reporter_(unique_id(), profile())
     {
         message_port_register_out(sent_port);
     }
@@ -41,6 +42,7 @@ public:
     void set_mode(const std::string& mode) override
     {
         next_mode_ = ::nlc::modem::checked_mode(mode).data();
+        reporter_.set_profile(profile());
     }
     std::string mode() const override { return next_mode_.load(); }
 
@@ -64,7 +66,17 @@ private:
         tx_time_of(pdu);
     }
 
+    void on_dropped(const Pdu& pdu) override { reporter_.refused(pdu.bytes, overload_cause()); }
+
     void rewind() override { sent_ = 0; }
+
+    ::nlc::link::RadioProfile profile() const
+    {
+        auto profile = ::nlc::node::burst_profile(next_mode_.load(), settings_.symbol_rate);
+        profile.turnaround = 0;
+        profile.reports_sent = true;
+        return profile;
+    }
 
     /// Writes the next piece of the PDU's burst.
     int send(const Pdu& pdu, gr_complex* out, std::uint64_t room)
@@ -105,10 +117,12 @@ private:
         put(pdu.metadata, "sample", pmt::from_uint64(first_sample));
         put(pdu.metadata, "airtime", pmt::from_double(length_ / settings_.samp_rate));
         message_port_pub(sent_port, pack_pdu(pdu));
+        reporter_.sent(pdu.bytes);
     }
 
     BurstSettings settings_;
     std::atomic<const char*> next_mode_;
+    radio_reporter reporter_;
     const char* mode_ = nullptr;
     ::nlc::modem::Modulator modulator_;
     std::uint64_t length_ = 0;

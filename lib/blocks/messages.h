@@ -11,6 +11,7 @@ inline const pmt::pmt_t in_port = pmt::intern("in");
 inline const pmt::pmt_t out_port = pmt::intern("out");
 inline const pmt::pmt_t error_port = pmt::intern("error");
 inline const pmt::pmt_t busy_port = pmt::intern("busy");
+inline const pmt::pmt_t written_port = pmt::intern("written");
 inline const pmt::pmt_t system_port = pmt::intern("system");
 
 /// What a block that ends posts to the `system` port of its receivers.

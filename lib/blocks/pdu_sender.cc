@@ -41,8 +41,11 @@ void pdu_sender::on_message(const pmt::pmt_t& message)
         refuse_message(message, error.what());
     }
     while (inbox_.counted() > max_backlog() ||
-           (inbox_.counted() > 1 && inbox_.counted_bytes() > max_backlog_bytes_))
-        refuse_as_overload(take());
+           (inbox_.counted() > 1 && inbox_.counted_bytes() > max_backlog_bytes_)) {
+        const pmt::pmt_t oldest = take();
+        refuse_as_overload(oldest);
+        on_dropped(unpack_pdu(oldest));
+    }
     show_load(to_write_.size());
 }
 

@@ -25,6 +25,9 @@ protected:
     /// Throws if the PDU cannot be sent. Called as it arrives, so that it takes no other's place.
     virtual void check(const Pdu& pdu) const = 0;
 
+    /// The PDU has passed `check`, and is dropped since too many wait.
+    virtual void on_dropped(const Pdu&) {}
+
     /// Forget how much of the current PDU has been written.
     virtual void rewind() = 0;
 

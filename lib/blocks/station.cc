@@ -1,81 +1,57 @@
 #include <gnuradio/nlc/station.h>
 
-#include "blocks/alarm.h"
 #include "blocks/message_server.h"
+#include "blocks/station_clock.h"
 #include "blocks/station_metadata.h"
-#include "blocks/station_settings.h"
+#include "blocks/station_radio.h"
 #include "blocks/tx_time.h"
 
 #include <boost/thread/thread.hpp>
 #include <gnuradio/io_signature.h>
 #include <nlc/error.h>
-#include <nlc/text_file.h>
-
-#include <cmath>
 
 namespace gr::nlc {
 namespace {
 
-namespace link = ::nlc::link;
+namespace node = ::nlc::node;
 
 const pmt::pmt_t send_port = pmt::intern("send");
+const pmt::pmt_t confirm_port = pmt::intern("confirm");
 const pmt::pmt_t received_port = pmt::intern("received");
 const pmt::pmt_t status_port = pmt::intern("status");
-const pmt::pmt_t to_radio_port = pmt::intern("to_radio");
-const pmt::pmt_t from_radio_port = pmt::intern("from_radio");
 
-/// The time of day at its making, and steady from then on.
-class SteadyTimeOfDay {
-public:
-    link::Seconds now() const { return at_start_ + Duration(Alarm::Clock::now() - start_).count(); }
-
-    /// Nothing for a time that never comes. A far one is brought nearer, lest it overflow.
-    std::optional<Alarm::Clock::time_point> point_of(link::Seconds time) const
-    {
-        constexpr link::Seconds longest_sleep = 3600;
-        if (time > 0 && std::isinf(time))
-            return std::nullopt;
-        const Duration wait(std::clamp(time - now(), 0.0, longest_sleep));
-        return Alarm::Clock::now() + std::chrono::ceil<std::chrono::microseconds>(wait);
-    }
-
-private:
-    using Duration = std::chrono::duration<double>;
-
-    Alarm::Clock::time_point start_ = Alarm::Clock::now();
-    link::Seconds at_start_ = Duration(std::chrono::system_clock::now().time_since_epoch()).count();
-};
+node::Settings node_settings(const std::string& callsign, const station::options& options)
+{
+    node::Settings settings{{callsign, options.listen, options.seal}};
+    settings.link.arq = {options.mtu, options.retries, options.ack_timeout};
+    settings.link.duty = {options.duty_cycle, options.duty_window};
+    settings.coding = {{::nlc::load_model(options.model)}, options.max_text, options.old_chat};
+    for (const std::string& name : options.more_models)
+        settings.coding.models.push_back(::nlc::load_model(name));
+    settings.memory_file = options.memory;
+    settings.auto_confirm = false;
+    return settings;
+}
 
 class station_impl final : public station, public port_block {
 public:
     station_impl(const std::string& callsign, const options& chosen)
         : gr::block("nlc_station", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           port_block(*this, chosen.max_backlog, send_port, Ending::InLoop::wait),
-          memory_path_(chosen.memory), to_(link::checked_callsign(chosen.to)),
-          link_(link_settings(callsign, chosen), clock_.now(), read_memory_file(chosen.memory)),
+          to_(::nlc::link::checked_callsign(chosen.to)), radio_(chosen, [this] { wake(); }),
+          node_(node_settings(callsign, chosen), [this] { return radio_.profile(); }),
           packets_(inbox_at(from_radio_port))
     {
-        if (!memory_path_.empty())
-            ::nlc::write_file(memory_path_, link_.memory());
-        if (chosen.bit_rate > 0)
-            link_.take_turns();
         for (const pmt::pmt_t& port : {received_port, status_port, to_radio_port})
             message_port_register_out(port);
-        message_port_register_in(from_radio_port);
-        message_port_register_in(busy_port);
-        set_msg_handler(from_radio_port, [this](const pmt::pmt_t& packet) {
-            packets_.add(packet);
-            on_notice();
-        });
-        set_msg_handler(busy_port, [this](const pmt::pmt_t& message) {
-            take_busy(message);
-            on_notice();
-        });
+        serve_port(from_radio_port, [this](const pmt::pmt_t& packet) { packets_.add(packet); });
+        serve_port(busy_port, [this](const pmt::pmt_t& message) { take_busy(message); });
+        serve_port(confirm_port, [this](const pmt::pmt_t& message) { confirm(message); });
     }
 
-    std::string callsign() const override { return link_.settings().callsign; }
+    std::string callsign() const override { return node_.link_settings().callsign; }
 
-    bool listening() const override { return link_.settings().listen; }
+    bool listening() const override { return node_.link_settings().listen; }
 
     std::string to() const override
     {
@@ -86,21 +62,22 @@ public:
     void set_to(const std::string& to) override
     {
         const std::lock_guard lock(to_mutex_);
-        to_ = link::checked_callsign(to);
+        to_ = ::nlc::link::checked_callsign(to);
     }
 
     std::size_t pending() override { return (empty_p(send_port) ? 0 : 1) + held(); }
 
-    link::Cost estimate(const std::string& text, const std::string& to) const override
+    node::Cost estimate(const std::string& text, const std::string& to) const override
     {
-        return link_.prepare(text, to).cost;
+        return node_.estimate(text, to);
     }
 
     bool start() override
     {
         port_block::start();
-        if (wiring().is_fed(busy_port))
-            link_.take_turns();
+        awaits_confirm_ = !wiring().feeders_of(confirm_port).empty();
+        if (radio_.find_in(wiring()) && node_.pending() > 0)
+            node_.refused_all("the radio was disconnected", clock_.now());
         return true;
     }
 
@@ -111,6 +88,15 @@ public:
     }
 
 private:
+    void serve_port(const pmt::pmt_t& port, const std::function<void(const pmt::pmt_t&)>& take)
+    {
+        message_port_register_in(port);
+        set_msg_handler(port, [this, take](const pmt::pmt_t& message) {
+            take(message);
+            on_notice();
+        });
+    }
+
     void on_message(const pmt::pmt_t& message) override
     {
         inbox_.add(message);
@@ -122,45 +108,77 @@ private:
         // Asked first, since a feeder's "done" can overtake its last messages.
         Ending::State state = Ending::State::running;
         do {
-            show_load(link_.pending());
+            show_load(node_.pending());
             state = ending();
             boost::this_thread::interruption_point();
         } while (serve_some());
-        show_load(link_.pending());
+        show_load(node_.pending());
 
-        if (state == Ending::State::due && link_.pending() == 0)
+        if (state == Ending::State::due && node_.pending() == 0) {
+            node_.flush();
+            publish_events({});
             return system_handler(done_notice());
-        constexpr link::Seconds loop_poll = 0.05;
-        link::Seconds due = link_.next_due();
+        }
+        constexpr node::Seconds loop_poll = 0.05, radio_poll = 1;
+        node::Seconds due = node_.next_due();
         if (state == Ending::State::looping)
             due = std::min(due, clock_.now() + loop_poll);
+        else if (radio_.needs_watching() && node_.pending() > 0)
+            due = std::min(due, clock_.now() + radio_poll);
         alarm_.set(clock_.point_of(due));
     }
 
     /// One message from each port, so that a long queue of text holds up no acknowledgement.
     bool serve_some()
     {
+        take_reports();
         while (const pmt::pmt_t message = delete_head_nowait(busy_port))
             take_busy(message);
+        while (const pmt::pmt_t message = delete_head_nowait(confirm_port))
+            confirm(message);
         const pmt::pmt_t packet = packets_.take();
         if (packet)
             hear(packet);
         const pmt::pmt_t text = inbox_.take();
         if (text) {
-            show_load(link_.pending() + 1);
+            show_load(node_.pending() + 1);
             queue(text);
         }
-        publish_all(link_.poll(clock_.now()), {});
+        poll();
         return packet || text;
+    }
+
+    void take_reports()
+    {
+        // Asked first, since the radio's last reports come before its end.
+        const bool has_ended = radio_.has_ended();
+        for (const auto& [packet, refusal] : radio_.take_reports()) {
+            if (refusal)
+                node_.refused(packet, *refusal, clock_.now());
+            else
+                node_.sent(packet, clock_.now());
+        }
+        if (has_ended)
+            node_.refused_all("the radio has ended", clock_.now());
+        publish_events({});
     }
 
     void take_busy(const pmt::pmt_t& message)
     {
         const pmt::pmt_t value = content_of(message);
-        if (pmt::is_bool(value))
-            link_.set_busy(pmt::to_bool(value), clock_.now());
-        else
+        if (!pmt::is_bool(value))
             refuse_message(message, "`busy` takes true or false, or a pair that ends in one");
+        else if (!radio_.ignores_busy())
+            node_.set_busy(pmt::to_bool(value), clock_.now());
+    }
+
+    void confirm(const pmt::pmt_t& message)
+    {
+        try {
+            node_.confirm(received_id_in(metadata_of(message)), clock_.now());
+        } catch (const ::nlc::InputError& error) {
+            refuse_message(message, error.what());
+        }
     }
 
     void hear(const pmt::pmt_t& message)
@@ -169,9 +187,9 @@ private:
             return refuse_as_overload(message);
         try {
             const Pdu packet = unpack_pdu(message);
-            publish_all(link_.hear(packet.bytes, signal_in(packet.metadata), clock_.now(),
-                                   stop_with_flowgraph()),
-                        packet);
+            node_.hear(packet.bytes, clock_.now(), signal_in(packet.metadata),
+                       stop_with_flowgraph());
+            publish_events(packet);
         } catch (const std::exception& error) {
             refuse_message(message, error.what());
         }
@@ -185,23 +203,17 @@ private:
             const std::size_t bytes = bytes_held_by(message);
             require_room_for(bytes);
             tx_time_of(text); // It throws on a bad one.
-            link::Prepared prepared = link_.prepare(
-                text.bytes, addressee_in(text.metadata).value_or(to()), stop_with_flowgraph());
-            const link::Cost cost = prepared.cost;
-            const bool is_broadcast = prepared.to.empty();
-            put_sender(text.metadata, callsign());
-            put_addressee(text.metadata, prepared.to);
-            put_cost(text.metadata, cost);
-            link_.send(std::move(prepared), next_id_);
-            count_message(text.bytes.size(), cost.bytes);
-            unsettled_.emplace(next_id_++, Unsettled{std::move(text), bytes, is_broadcast});
+            const std::uint64_t id =
+                node_.send(text.bytes, addressee_in(text.metadata).value_or(to()));
+            count_message(text.bytes.size(), 0);
+            unsettled_.emplace(id, Unsettled{std::move(text), bytes});
             unsettled_bytes_ += bytes;
         } catch (const std::exception& error) {
             refuse_message(message, error.what());
-            link::Status failed;
-            failed.state = link::Status::State::failed;
+            node::Status failed;
+            failed.state = node::Status::State::failed;
             failed.cause = error.what();
-            message_port_pub(status_port, pack_pdu(status_pdu(text, failed, pmt::make_dict())));
+            message_port_pub(status_port, pack_pdu(status_pdu(text, failed)));
         }
     }
 
@@ -212,14 +224,19 @@ private:
             throw ::nlc::InputError(overload_cause());
     }
 
-    /// `heard` is the packet that brought the events about, if one did.
-    void publish_all(const link::Events& events, const Pdu& heard)
+    void poll()
     {
-        for (const link::Event& event : events)
-            std::visit([&](const auto& happened) { publish(happened, heard); }, event);
+        try {
+            for (const node::Transmission& transmission :
+                 node_.poll(clock_.now(), stop_with_flowgraph()))
+                publish(transmission);
+        } catch (const ::nlc::Stopped&) {
+            wake(); // The message is coded anew after the next start.
+        }
+        publish_events({});
     }
 
-    void publish(const link::Transmission& transmission, const Pdu&)
+    void publish(const node::Transmission& transmission)
     {
         Pdu packet{pmt::make_dict(), transmission.packet};
         if (transmission.begins)
@@ -228,26 +245,52 @@ private:
         message_port_pub(to_radio_port, pack_pdu(packet));
     }
 
-    void publish(const link::Received& received, const Pdu& heard)
+    /// `heard` is the packet that brought them about, if one did.
+    void publish_events(const Pdu& heard)
     {
-        count_message(received.packet_bytes, received.text.size());
-        message_port_pub(received_port, pack_pdu(received_pdu(received, heard.metadata)));
-        // Between showing and confirming, so that a crash can repeat a message but not lose it.
-        if (!memory_path_.empty())
-            ::nlc::write_file(memory_path_, link_.memory());
+        for (const node::Event& event : node_.events())
+            std::visit([&](const auto& happened) { publish(happened, heard); }, event);
     }
 
-    void publish(const link::Unreadable& unreadable, Pdu heard)
+    void publish(const node::Received& received, const Pdu& heard)
+    {
+        count_message(received.packet_bytes, received.text.size());
+        const pmt::pmt_t message = pack_pdu(received_pdu(received, heard.metadata));
+        message_port_pub(received_port, message);
+        // After showing, so that a crash can repeat a message but not lose it.
+        if (!awaits_confirm_)
+            confirm(message);
+    }
+
+    void publish(const node::Unreadable& unreadable, Pdu heard)
     {
         put_sender(heard.metadata, unreadable.from);
         refuse_message(pack_pdu(heard), unreadable.cause);
     }
 
-    void publish(const link::Status& status, const Pdu& heard)
+    void publish(const node::Incomplete& broadcast, const Pdu&)
     {
-        const Unsettled& message = unsettled_.at(status.id);
-        message_port_pub(status_port, pack_pdu(status_pdu(message.text, status, heard.metadata)));
-        if (message.is_broadcast || status.state != link::Status::State::sent) {
+        refuse_message(pack_pdu(incomplete_pdu(broadcast)), node::Incomplete::cause);
+    }
+
+    void publish(const node::StorageFailure& failure, const Pdu&)
+    {
+        refuse_message(pack_pdu({}), failure.cause);
+    }
+
+    void publish(const node::Status& status, const Pdu&)
+    {
+        Unsettled& message = unsettled_.at(status.id);
+        if (!std::exchange(message.has_status, true))
+            count_more_bytes_out(status.cost.bytes);
+        if (status.tries == 0)
+            refuse_message(pack_pdu(message.text), status.cause);
+        Pdu described = message.text;
+        put_sender(described.metadata, callsign());
+        put_addressee(described.metadata, status.to);
+        put_cost(described.metadata, status.cost);
+        message_port_pub(status_port, pack_pdu(status_pdu(std::move(described), status)));
+        if (status.is_final()) {
             unsettled_bytes_ -= message.bytes;
             unsettled_.erase(status.id);
         }
@@ -256,18 +299,18 @@ private:
     struct Unsettled {
         Pdu text;
         std::size_t bytes;
-        bool is_broadcast;
+        bool has_status = false;
     };
 
-    const std::string memory_path_;
     mutable std::mutex to_mutex_;
     std::string to_;
-    SteadyTimeOfDay clock_;
-    link::Station link_;
+    StationClock clock_;
+    StationRadio radio_;
+    node::PacketNode node_;
     Inbox packets_;
+    bool awaits_confirm_ = false;
     std::map<std::uint64_t, Unsettled> unsettled_;
     std::size_t unsettled_bytes_ = 0;
-    std::uint64_t next_id_ = 0;
     Alarm alarm_{[this] { wake(); }};
 };
 

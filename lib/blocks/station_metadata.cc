@@ -10,7 +10,7 @@
 namespace gr::nlc {
 namespace {
 
-using ::nlc::link::Status;
+using ::nlc::node::Status;
 
 /// Null if there is none.
 pmt::pmt_t value_at(const pmt::pmt_t& metadata, const char* key)
@@ -43,13 +43,6 @@ pmt::pmt_t callsign_value(const std::string& callsign)
 
 pmt::pmt_t from_size(std::size_t size) { return pmt::from_long(static_cast<long>(size)); }
 
-const char* name_of(Status::State state)
-{
-    if (state == Status::State::sent)
-        return "sent";
-    return state == Status::State::delivered ? "delivered" : "failed";
-}
-
 void put_signal(pmt::pmt_t& metadata, const std::optional<::nlc::link::Signal>& signal,
                 const char* snr_key, const char* offset_key)
 {
@@ -69,6 +62,15 @@ std::optional<std::string> addressee_in(const pmt::pmt_t& metadata)
     if (!pmt::is_symbol(to) && !pmt::is_u8vector(to))
         throw ::nlc::InputError("the metadata `to` must be a symbol or a byte vector");
     return unpack_pdu(to).bytes;
+}
+
+std::uint64_t received_id_in(const pmt::pmt_t& metadata)
+{
+    const pmt::pmt_t id = value_at(metadata, "received_id");
+    if (!id || !(pmt::is_uint64(id) || (pmt::is_integer(id) && pmt::to_long(id) >= 0)))
+        throw ::nlc::InputError(
+            "`confirm` takes a message from `received`, with its `received_id`");
+    return pmt::to_uint64(id);
 }
 
 std::optional<::nlc::link::Signal> signal_in(const pmt::pmt_t& metadata)
@@ -98,7 +100,7 @@ void put_cost(pmt::pmt_t& metadata, const ::nlc::link::Cost& cost)
     put(metadata, "airtime", pmt::from_double(cost.airtime));
 }
 
-Pdu received_pdu(const ::nlc::link::Received& received, const pmt::pmt_t& modem)
+Pdu received_pdu(const ::nlc::node::Received& received, const pmt::pmt_t& modem)
 {
     pmt::pmt_t metadata =
         with_coding(modem, received.model, received.text.size(), received.frame_bytes);
@@ -106,10 +108,21 @@ Pdu received_pdu(const ::nlc::link::Received& received, const pmt::pmt_t& modem)
     put_addressee(metadata, received.to);
     put(metadata, "packets", from_size(received.packets));
     put(metadata, "packet_bytes", from_size(received.packet_bytes));
+    put(metadata, "received_id", from_size(received.id));
     return {metadata, received.text};
 }
 
-Pdu status_pdu(Pdu message, const Status& status, const pmt::pmt_t& modem)
+Pdu incomplete_pdu(const ::nlc::node::Incomplete& broadcast)
+{
+    const std::vector<std::int32_t> missing(broadcast.missing.begin(), broadcast.missing.end());
+    Pdu pdu;
+    put_sender(pdu.metadata, broadcast.from);
+    put(pdu.metadata, "packets", from_size(broadcast.packets));
+    put(pdu.metadata, "missing", pmt::init_s32vector(missing.size(), missing));
+    return pdu;
+}
+
+Pdu status_pdu(Pdu message, const Status& status)
 {
     put(message.metadata, "state", pmt::intern(name_of(status.state)));
     put(message.metadata, "tries", from_size(status.tries));
@@ -118,7 +131,7 @@ Pdu status_pdu(Pdu message, const Status& status, const pmt::pmt_t& modem)
     if (status.state == Status::State::delivered) {
         put(message.metadata, "delay", pmt::from_double(status.delay));
         put(message.metadata, "round_trip", pmt::from_double(status.round_trip));
-        put_signal(message.metadata, signal_in(modem), "snr_db", "freq_offset");
+        put_signal(message.metadata, status.signal, "snr_db", "freq_offset");
         put_signal(message.metadata, status.remote, "remote_snr_db", "remote_freq_offset");
     }
     return message;

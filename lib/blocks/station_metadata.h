@@ -1,13 +1,15 @@
 #pragma once
 
 #include "blocks/messages.h"
-#include <nlc/station.h>
+#include <nlc/node.h>
 
 /// What the station reads from its messages' metadata, and adds to it.
 namespace gr::nlc {
 
 /// Nothing if the metadata has no `to`. Throws InputError if that is not text.
 std::optional<std::string> addressee_in(const pmt::pmt_t& metadata);
+/// Throws InputError if the message did not come from `received`.
+std::uint64_t received_id_in(const pmt::pmt_t& metadata);
 std::optional<::nlc::link::Signal> signal_in(const pmt::pmt_t& metadata);
 
 /// `from` and `label`. With an empty `from`, one that the modem gave stays.
@@ -16,9 +18,8 @@ void put_addressee(pmt::pmt_t& metadata, const std::string& to);
 void put_cost(pmt::pmt_t& metadata, const ::nlc::link::Cost& cost);
 
 /// `modem` is the metadata of the last packet.
-Pdu received_pdu(const ::nlc::link::Received& received, const pmt::pmt_t& modem);
-
-/// `modem` is the metadata of the acknowledgement, or empty.
-Pdu status_pdu(Pdu message, const ::nlc::link::Status& status, const pmt::pmt_t& modem);
+Pdu received_pdu(const ::nlc::node::Received& received, const pmt::pmt_t& modem);
+Pdu incomplete_pdu(const ::nlc::node::Incomplete& broadcast);
+Pdu status_pdu(Pdu message, const ::nlc::node::Status& status);
 
 } // namespace gr::nlc

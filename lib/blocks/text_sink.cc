@@ -21,6 +21,7 @@ public:
           message_server(*this, default_max_backlog), output_(path.empty() ? std::cout : file_),
           prefix_(std::move(prefix))
     {
+        message_port_register_out(written_port);
         if (!path.empty())
             file_.open(path, std::ios::app);
         if (!path.empty() && !file_)
@@ -38,6 +39,7 @@ private:
         if (!(output_ << line << std::flush))
             throw ::nlc::Error(fmt::format("cannot write the text: {}", std::strerror(errno)));
         count_message(text.size(), line.size());
+        message_port_pub(written_port, message);
     }
 
     std::ofstream file_;

@@ -34,6 +34,7 @@ struct Edge {
     pmt::pmt_t port;
     /// A block with a stream input ends with that stream, whatever sends it messages.
     bool is_awaited;
+    pmt::pmt_t from_port = nullptr;
 };
 
 struct Graph {
@@ -64,7 +65,8 @@ void add_message_edges(const std::vector<gr::block*>& blocks, Graph& graph)
                 const auto to = named.find(pmt::symbol_to_string(pmt::caar(rest)));
                 if (to != named.end())
                     graph.edges.push_back({from, to->second, pmt::cdar(rest),
-                                           blocks[to->second]->detail()->ninputs() == 0});
+                                           blocks[to->second]->detail()->ninputs() == 0,
+                                           pmt::vector_ref(ports, port)});
             }
         }
     }
@@ -176,6 +178,16 @@ void clear_finished(const std::vector<Wiring::Port>& ports)
     }
 }
 
+std::vector<Neighbour> blocks_at(const std::vector<Wiring::Port>& connections,
+                                 const pmt::pmt_t& port)
+{
+    std::vector<Neighbour> blocks;
+    for (const Wiring::Port& connection : connections)
+        if (connection.name == port)
+            blocks.push_back(connection.block);
+    return blocks;
+}
+
 } // namespace
 
 bool has_ended(const Neighbour& neighbour)
@@ -187,9 +199,14 @@ bool has_ended(const Neighbour& neighbour)
     return run->ninputs() + run->noutputs() > 0 ? run->done() : block->finished();
 }
 
-bool Wiring::is_fed(const pmt::pmt_t& port) const
+std::vector<Neighbour> Wiring::feeders_of(const pmt::pmt_t& port) const
 {
-    return std::find(fed_ports_.begin(), fed_ports_.end(), port) != fed_ports_.end();
+    return blocks_at(inputs_, port);
+}
+
+std::vector<Neighbour> Wiring::receivers_of(const pmt::pmt_t& port) const
+{
+    return blocks_at(outputs_, port);
 }
 
 void Wiring::prepare()
@@ -211,12 +228,15 @@ void Wiring::read(gr::block& self)
     const Graph graph = running_graph(self, earlier_runs_);
 
     feeders_.clear();
-    fed_ports_.clear();
+    inputs_.clear();
+    outputs_.clear();
     for (const Edge& edge : graph.edges) {
         if (edge.to == graph.self && edge.port) {
             feeders_.push_back(graph.blocks[edge.from]);
-            fed_ports_.push_back(edge.port);
+            inputs_.push_back({graph.blocks[edge.from], edge.port});
         }
+        if (edge.from == graph.self && edge.port)
+            outputs_.push_back({graph.blocks[edge.to], edge.from_port});
     }
     const auto is_message = [](const Edge& edge) { return edge.port != nullptr; };
     downstream_ = ports_of(graph, reached(graph, &Edge::from, &Edge::to, is_message));

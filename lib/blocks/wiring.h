@@ -34,8 +34,9 @@ public:
     /// The block at the other end of each message connection to this one.
     const std::vector<Neighbour>& feeders() const { return feeders_; }
 
-    /// Whether any of them leads to this port.
-    bool is_fed(const pmt::pmt_t& port) const;
+    /// The same for one input port, and for one output port.
+    std::vector<Neighbour> feeders_of(const pmt::pmt_t& port) const;
+    std::vector<Neighbour> receivers_of(const pmt::pmt_t& port) const;
 
     /// Every port that this block's messages reach, through any number of message connections.
     const std::vector<Port>& downstream() const { return downstream_; }
@@ -59,7 +60,8 @@ private:
     Runs earlier_runs_;
     bool is_unlock_ = false;
     std::vector<Neighbour> feeders_;
-    std::vector<pmt::pmt_t> fed_ports_;
+    /// With this block's port, and the block at the other end.
+    std::vector<Port> inputs_, outputs_;
     std::vector<Port> downstream_;
     Loop loop_;
 };

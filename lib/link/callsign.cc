@@ -1,6 +1,6 @@
 #include "link/callsign.h"
 
-#include <nlc/station.h>
+#include <nlc/link.h>
 
 #include <algorithm>
 

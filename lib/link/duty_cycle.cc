@@ -1,7 +1,5 @@
 #include "link/duty_cycle.h"
 
-#include <nlc/error.h>
-
 #include <algorithm>
 
 namespace nlc::link {
@@ -12,25 +10,25 @@ constexpr double entries_per_window = 256;
 
 } // namespace
 
-DutyCycle::DutyCycle(const Settings& settings) : settings_(settings)
-{
-    if (has_limit() && cost_of(settings.mtu) > share_for_messages * limit())
-        throw InputError("duty_cycle leaves no time for a packet of mtu bytes in duty_window; "
-                         "raise one of them, or lower mtu");
-}
-
 Seconds DutyCycle::cost_of(std::size_t bytes) const
 {
-    return settings_.airtime(bytes) + settings_.turnaround;
+    return timing_.radio().airtime(bytes) + timing_.radio().turnaround;
+}
+
+bool DutyCycle::has_room_for(std::size_t bytes) const
+{
+    return !has_limit() || cost_of(bytes) <= share_for_messages * budget();
 }
 
 Seconds DutyCycle::allows_at(std::size_t bytes, double share) const
 {
-    Seconds room = share * limit() - cost_of(bytes);
+    if (spent_.empty())
+        return -never;
+    Seconds room = share * budget() - cost_of(bytes);
     for (auto entry = spent_.rbegin(); entry != spent_.rend(); ++entry) {
         room -= entry->amount;
         if (room < 0)
-            return entry->last_end + settings_.duty_window;
+            return entry->last_end + limit_.window;
     }
     return -never;
 }
@@ -42,13 +40,18 @@ void DutyCycle::spend(std::size_t bytes, Seconds now)
     const Seconds amount = cost_of(bytes);
     // The modem may still be sending earlier packets.
     const Seconds end = amount + (spent_.empty() ? now : std::max(now, spent_.back().last_end));
-    if (spent_.empty() ||
-        end - spent_.back().first_end > settings_.duty_window / entries_per_window)
+    if (spent_.empty() || end - spent_.back().first_end > limit_.window / entries_per_window)
         spent_.push_back({end, end, 0});
     spent_.back().last_end = end;
     spent_.back().amount += amount;
-    while (spent_.front().last_end + settings_.duty_window < now)
+    while (spent_.front().last_end + limit_.window < now)
         spent_.pop_front();
+}
+
+void DutyCycle::note_sent(Seconds since, Seconds now)
+{
+    for (auto entry = spent_.rbegin(); entry != spent_.rend() && entry->last_end >= since; ++entry)
+        entry->last_end = std::max(entry->last_end, now);
 }
 
 } // namespace nlc::link

@@ -1,50 +1,58 @@
 #pragma once
 
-#include <nlc/station.h>
+#include <nlc/link.h>
+
+#include <variant>
 
 /// What stations send each other. docs/formats/packet.md gives the bytes.
 namespace nlc::link {
 
-/// Parts are confirmed in groups, with a bit for each part.
-inline constexpr std::size_t group_parts = 16;
-inline constexpr std::size_t max_parts = 256 * group_parts;
+/// Selective repeat: fragments are acknowledged a window at a time, with a bit for each.
+inline constexpr std::size_t window_fragments = 16;
+inline constexpr std::size_t max_fragments = 256 * window_fragments;
 
-/// A longer text goes in parts however short its frame, so that one packet buys little decoding.
-inline constexpr std::size_t max_packet_text = 4096;
-
-/// A message, or a part of one.
+/// A message, or a fragment of one.
 struct Data {
     std::string from;
     /// Empty for a broadcast.
     std::string to;
     std::uint32_t number = 0;
     std::size_t index = 0;
-    std::size_t parts = 1;
-    /// Of the message's whole frame. Only parts carry it.
+    std::size_t fragments = 1;
+    /// Of the message's whole payload. Only fragments carry it.
     std::uint16_t check = 0;
     Bytes content;
 };
 
-struct Delivered {
+/// The message is safe at its addressee.
+struct Ack {
     std::optional<Signal> signal;
 };
 
-/// Every group before `group` is whole. Bit i of `held` is that group's part i.
-struct Progress {
-    std::uint8_t group = 0;
+/// Every window before `window` is whole. Bit i of `held` is that window's fragment i.
+struct SelectiveAck {
+    std::uint8_t window = 0;
     std::uint16_t held = 0;
 };
 
-/// The receiver has shown a message with a higher number, and so will not show this one.
+/// The receiver has taken a message with a higher number, and so will not take this one.
 struct TooOld {
     std::uint32_t latest = 0;
 };
 
 /// The message arrived, and cannot be read.
-struct Refused {};
+struct Nak {};
 
-/// In the order of their codes.
-using Answer = std::variant<Delivered, Progress, TooOld, Refused>;
+/// The receiver took these very bytes at least `age` ago. A sender whose message is younger has
+/// used a number twice, as after a boot with the same clock.
+struct DuplicateNotice {
+    static DuplicateNotice of_age(Seconds age);
+    Seconds age() const;
+
+    std::uint8_t log_age = 0;
+};
+
+using Answer = std::variant<Ack, SelectiveAck, TooOld, Nak, DuplicateNotice>;
 
 struct Reply {
     std::string from;
@@ -64,7 +72,7 @@ Packet unpack(ByteView packet);
 /// Names a packet in few bits. It covers both call signs, the number and the content.
 std::uint32_t receipt_of(ByteView packet);
 
-std::uint16_t check_of_frame(ByteView frame);
+std::uint16_t check_of_payload(ByteView payload);
 
 /// The size of the longest reply from `callsign`.
 std::size_t reply_bytes(const std::string& callsign);

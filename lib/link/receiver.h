@@ -1,53 +1,61 @@
 #pragma once
 
-#include "link/frame_reader.h"
-#include "link/history.h"
-#include "link/parts.h"
-#include "link/replies.h"
+#include "link/duplicate_filter.h"
+#include "link/fragments.h"
+#include "link/reply_queue.h"
 
 #include <tuple>
 
 namespace nlc::link {
 
-/// A packet or a frame, and how it came.
-struct Heard {
-    /// Without a packet's seal.
-    ByteView bytes;
-    std::size_t bytes_on_air;
+/// How a packet came.
+struct Reception {
+    std::uint32_t receipt;
+    /// With its seal.
+    std::size_t packet_bytes;
     std::optional<Signal> signal;
     Seconds now;
-    const Stop& stop;
 };
 
-/// Turns what other stations send into text, once and in order, and decides what to answer.
+/// ARQ's receiving side: delivers each message once and in order, and decides what to answer.
 class Receiver {
 public:
-    Receiver(const Settings& settings, const Timing& timing, Replies& replies, ByteView memory);
+    Receiver(const LinkSettings& settings, const Timing& timing, DuplicateFilter& duplicates,
+             ReplyQueue& replies);
 
     /// `data` is for this station, for all, or for anyone if the station only listens.
-    void take(const Data& data, const Heard& heard, Events& events);
+    std::optional<Delivery> take(const Data& data, const Reception& reception, LinkEvents& events);
+    void answer(const Delivery& delivery, const Answer& answer, Seconds now);
 
-    /// For a plain frame, or one from version 1.0's chat. Those have no numbers, and get no reply.
-    void take_frame(ByteView frame, std::string_view from, const Heard& heard, Events& events);
-
-    Bytes memory() const { return history_.memory(); }
+    /// Reports the broadcasts whose fragments are overdue by `now`.
+    void poll(Seconds now, LinkEvents& events);
+    Seconds next_due() const;
 
 private:
-    /// Its sender, addressee, number, check and how many parts it has.
+    /// Its sender, addressee, number, check and how many fragments it has.
     using MessageKey =
         std::tuple<std::string, std::string, std::uint32_t, std::uint16_t, std::size_t>;
 
-    void take_part(const Data& part, const Heard& heard, Events& events);
-    void show(const Data& data, ByteView frame, std::size_t packet_bytes, const Heard& heard,
-              Events& events);
-    void reply(const Data& data, const Heard& heard, const Answer& answer, Seconds hold = 0);
+    void take_duplicate(const Data& data, const DuplicateFilter::Message& original,
+                        const Reception& reception);
+    std::optional<Delivery> take_fragment(const Data& fragment, const Reception& reception,
+                                          LinkEvents& events);
+    void await_rest(const MessageKey& key, const Data& fragment, const Reception& reception);
+    void drop_reassembly(const MessageKey& key);
+    /// Reports the unfinished broadcasts for which `is_over(key, overdue_at)` holds.
+    template <typename Predicate>
+    void report_incomplete(LinkEvents& events, const Predicate& is_over);
+    /// It is due one turnaround after `from`.
+    void reply(const Data& data, std::uint32_t receipt, const std::vector<Answer>& answers,
+               Seconds from);
 
-    const Settings& settings_;
+    const LinkSettings& settings_;
     const Timing& timing_;
-    Replies& replies_;
-    History history_;
-    FrameReader frames_;
-    Recent<MessageKey, Assembly> assemblies_;
+    DuplicateFilter& duplicates_;
+    ReplyQueue& replies_;
+    LruMap<MessageKey, Reassembly> reassemblies_;
+    /// For those that are broadcasts, until they have been reported.
+    std::map<MessageKey, Seconds> overdue_at_;
 };
 
 } // namespace nlc::link

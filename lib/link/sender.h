@@ -1,45 +1,58 @@
 #pragma once
 
-#include "link/numbering.h"
+#include "link/duplicate_filter.h"
+#include "link/sequence_numbers.h"
 #include "link/transfer.h"
 
 #include <map>
+#include <memory>
 
 namespace nlc::link {
 
-/// The messages that wait, in a queue for each addressee. Only the first of each is on its way,
-/// which keeps them in order, and a station that does not answer holds up no other.
+/// ARQ's sending side, with a queue for each addressee. Only the first of each is on its way
+/// (stop-and-wait), which keeps them in order, and a station that does not answer holds up no
+/// other.
 class Sender {
 public:
-    Sender(const Settings& settings, const Timing& timing, Channel& channel, Seconds now)
-        : settings_(settings), timing_(timing), channel_(channel), numbering_(now)
-    {
-    }
+    Sender(const LinkSettings& settings, const Timing& timing, ChannelAccess& channel,
+           DuplicateFilter& duplicates);
 
-    void add(Prepared message, std::uint64_t id);
-    void take(const Reply& reply, Seconds now, Events& events);
-    void poll(Seconds now, Events& events);
+    /// Before the first `poll`. No number is taken from the tick of `used_until`, or an earlier
+    /// one.
+    void start(Seconds used_until);
+
+    /// Throws InputError if messages wait for too many stations.
+    void add(Outgoing message);
+    /// False if it answers none of our packets.
+    bool take(const Reply& reply, const std::optional<Signal>& signal, Seconds now,
+              LinkEvents& events);
+    void take_report(ByteView packet, const std::optional<std::string>& refusal,
+                     LinkEvents& events);
+    void poll(Seconds now, const Stop& stop, LinkEvents& events);
 
     Seconds next_due() const;
     std::size_t pending() const { return pending_; }
 
 private:
     struct Queue {
-        std::optional<Transfer> first;
-        std::deque<std::pair<Prepared, std::uint64_t>> rest;
+        std::unique_ptr<Transfer> first;
+        std::deque<Outgoing> rest;
     };
 
     Seconds sends_at(const Transfer& transfer) const;
-    /// The oldest that may send, or null.
-    Transfer* next_to_send(Seconds now);
+    /// Of those that are ready, the one whose turn it is, or null. No other may overtake it, or
+    /// short messages would use up a duty cycle for ever.
+    Transfer* next_in_line() const;
     void drop_ended();
 
-    const Settings& settings_;
+    const LinkSettings& settings_;
     const Timing& timing_;
-    Channel& channel_;
-    Numbering numbering_;
+    ChannelAccess& channel_;
+    DuplicateFilter& duplicates_;
+    SequenceNumbers numbers_{0};
     std::map<std::string, Queue> queues_;
     std::size_t pending_ = 0;
+    Seconds polled_at_ = -never;
 };
 
 } // namespace nlc::link

@@ -1,11 +1,11 @@
 #include <nlc/frame.h>
 
 #include "codecs/codec.h"
+#include "coding/check.h"
+#include "coding/seal.h"
 #include "model/armor.h"
-#include "model/check.h"
 #include "model/framing.h"
 #include "model/message_limit.h"
-#include "model/seal.h"
 #include "model/shipped.h"
 #include <nlc/text.h>
 

@@ -1,6 +1,6 @@
 #include <nlc/frame_cutter.h>
 
-#include "model/seal.h"
+#include "coding/seal.h"
 
 #include <algorithm>
 

@@ -1,13 +1,10 @@
 #pragma once
 
+#include "coding/packet_mark.h"
+
 #include <nlc/frame.h>
 
 namespace nlc {
-
-/// Where a frame has its tag, a station's packet has this.
-inline constexpr char packet_mark = 14;
-
-inline bool is_packet(ByteView bytes) { return !bytes.empty() && bytes.front() == packet_mark; }
 
 /// The codec that makes `model`'s payloads for such frames.
 const Codec& codec_for(const Model& model, FrameOptions options);

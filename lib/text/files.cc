@@ -4,6 +4,7 @@
 #include <nlc/text.h>
 #include <nlc/text_file.h>
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -56,6 +57,30 @@ Bytes read_file(const std::string& path, std::size_t max_bytes)
     return content;
 }
 
+namespace {
+
+/// Waits until a file, or a folder's list of files, is on the disk. Some file systems cannot.
+bool sync_path(const std::string& path)
+{
+    const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return errno == EACCES;
+    const bool is_synced = fsync(descriptor) == 0 || errno == EINVAL;
+    const int cause = errno;
+    close(descriptor);
+    errno = cause;
+    return is_synced;
+}
+
+/// A power cut leaves either the old file or the new one.
+bool replace_durably(const std::string& written, const std::string& path)
+{
+    return sync_path(written) && std::rename(written.c_str(), path.c_str()) == 0 &&
+           sync_path(std::filesystem::absolute(path).parent_path());
+}
+
+} // namespace
+
 void write_file(const std::string& path, ByteView content)
 {
     // A device or a pipe must be written to, not replaced.
@@ -65,7 +90,7 @@ void write_file(const std::string& path, ByteView content)
     std::ofstream file(written, std::ios::binary);
     file.write(content.data(), static_cast<std::streamsize>(content.size()));
     file.close();
-    if (file && (in_place || std::rename(written.c_str(), path.c_str()) == 0))
+    if (file && (in_place || replace_durably(written, path)))
         return;
     const std::string cause = std::strerror(errno);
     if (!in_place)

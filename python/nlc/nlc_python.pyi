@@ -3,6 +3,7 @@ from collections.abc import Sequence
 
 from gnuradio import gr
 from nlc_core import *  # noqa: F401, F403
+from nlc_core import RadioProfile
 
 _Name = str | os.PathLike[str]
 
@@ -115,6 +116,12 @@ class MessageCost:
     bytes: int
     airtime: float
 
+class radio_reporter:
+    def __init__(self, block: gr.basic_block, profile: RadioProfile) -> None: ...
+    def set_profile(self, profile: RadioProfile) -> None: ...
+    def sent(self, packet: bytes) -> None: ...
+    def refused(self, packet: bytes, cause: str) -> None: ...
+
 class station(_CountedBlock):
     def __init__(
         self,
@@ -137,6 +144,7 @@ class station(_CountedBlock):
         more_models: Sequence[_Name] = (),
         memory: _Name = "",
         old_chat: bool = False,
+        carrier_sense: bool | None = None,
     ) -> None: ...
     def callsign(self) -> str: ...
     def listening(self) -> bool: ...

@@ -4,3 +4,12 @@ It has a name of its own, so that a user's nlc.py cannot hide it from the blocks
 """
 
 from ._native import *  # noqa: F401, F403
+from .node_events import (  # noqa: F401
+    Event,
+    Incomplete,
+    Received,
+    Status,
+    StorageFailure,
+    Unreadable,
+)
+from .radio import Radio, RadioListener, RadioProfile  # noqa: F401

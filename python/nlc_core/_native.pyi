@@ -6,6 +6,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .node_events import Event
+
 _Name = str | os.PathLike[str]
 _Buffer = bytes | bytearray | memoryview
 _Lines = _Name | Iterable[str | bytes]
@@ -219,3 +221,69 @@ def modulate_audio(
     level: float = 0.5,
     lead_in: float = 0,
 ) -> NDArray[np.float32]: ...
+
+class Cost:
+    packets: int
+    bytes: int
+    airtime: float
+
+class _Node:
+    @property
+    def callsign(self) -> str: ...
+    @property
+    def listening(self) -> bool: ...
+    def send(self, text: str | _Buffer, to: str = "") -> int: ...
+    def estimate(self, text: str | _Buffer, to: str = "") -> Cost: ...
+    def events(self) -> list[Event]: ...
+    def flush(self) -> None: ...
+    def pending(self) -> int: ...
+
+class PacketNode(_Node):
+    def __init__(
+        self,
+        callsign: str,
+        mtu: int = 128,
+        bit_rate: float = 1200,
+        seed: int | None = None,
+        *,
+        radio: Any = None,
+        turnaround: float | None = None,
+        **options: Any,
+    ) -> None: ...
+    def hear(
+        self,
+        packet: _Buffer,
+        now: float,
+        snr_db: float | None = None,
+        freq_offset: float | None = None,
+    ) -> None: ...
+    def poll(self, now: float) -> list[bytes]: ...
+    def next_due(self) -> float: ...
+    def set_busy(self, busy: bool, now: float) -> None: ...
+    def sent(self, packet: bytes, now: float) -> None: ...
+    def refused(self, packet: bytes, cause: str, now: float) -> None: ...
+    def confirm(self, id: int, now: float) -> None: ...
+
+class AudioNode(_Node):
+    def __init__(
+        self,
+        callsign: str,
+        sample_rate: float = 48000,
+        level: float = 0.5,
+        lead_in: float = 0.25,
+        turnaround: float = 0.74,
+        bandwidth: float = 2400,
+        seed: int | None = None,
+        *,
+        mode: str = "robust",
+        symbol_rate: float = 1200,
+        center: float = 1500,
+        lsb: bool = False,
+        mtu: int = 128,
+        start_time: float | None = None,
+        **options: Any,
+    ) -> None: ...
+    def process(self, heard: Any) -> Any: ...
+    @property
+    def transmitting(self) -> bool: ...
+    def confirm(self, id: int) -> None: ...

@@ -29,7 +29,7 @@ void recall_or_refuse(nlc::ByteView bytes)
 {
     // A fuzzer seldom finds a check, so the bytes are given one.
     nlc::Bytes memory = nlc::Bytes("NLCS\1\0\0\0", 8).append(bytes);
-    const std::uint16_t check = check_of_frame(memory);
+    const std::uint16_t check = check_of_payload(memory);
     memory += {static_cast<char>(check >> 8), static_cast<char>(check)};
     try {
         Station(usual_settings("A"), 0, memory).memory();

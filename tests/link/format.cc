@@ -83,6 +83,30 @@ BOOST_AUTO_TEST_CASE(the_golden_memory_knows_the_golden_packets_that_were_shown)
     }
 }
 
+BOOST_AUTO_TEST_CASE(the_golden_duplicate_notice_keeps_its_bytes)
+{
+    const Bytes golden = from_hex("0e 08123456 30b0 a050 93 ffff");
+    BOOST_TEST(to_hex(pack(Reply{"G4XYZ", 0x123456, DuplicateNotice::of_age(600)})) ==
+               to_hex(golden));
+    const Seconds age = std::get<DuplicateNotice>(std::get<Reply>(unpack(golden)).answer).age();
+    BOOST_TEST((age <= 600 && age > 0.95 * 600));
+}
+
+BOOST_AUTO_TEST_CASE(the_golden_memory_of_a_sender_keeps_its_numbers_rising)
+{
+    const Bytes memory =
+        read_file((test::golden_folder / "station-memory-1-sender.bin").string(), 1000);
+    const auto first_number = [](ByteView kept) {
+        Station station(usual_settings("M0ABC"), 900, kept);
+        station.send(station.prepare("Up again.", "G4XYZ"), 1);
+        const Events events = station.poll(901);
+        return std::get<Data>(unpack(std::get<Transmission>(events.at(0)).packet)).number;
+    };
+    // Its last message went at 1001 s.
+    BOOST_TEST(first_number(memory) > 1001u * 128);
+    BOOST_TEST(first_number("") == 901u * 128);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 } // namespace nlc::link

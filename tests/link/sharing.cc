@@ -1,3 +1,4 @@
+#include "half_duplex_channel.h"
 #include "trio.h"
 
 namespace nlc::link {
@@ -22,6 +23,32 @@ Seconds busiest_window(const std::vector<Trio::Sent>& sent, const Settings& sett
         most = std::max(most, sum);
     }
     return most;
+}
+
+/// How many messages fail when each station writes to the first within five seconds, three times.
+std::size_t failures_in_roll_calls(std::size_t stations, std::size_t bytes, bool are_hidden)
+{
+    HalfDuplexChannel channel;
+    for (std::size_t node = 0; node <= stations; ++node)
+        channel.join(usual_settings(HalfDuplexChannel::callsign_of(node)));
+    channel.hears = [=](std::size_t one, std::size_t other) {
+        return !are_hidden || one == 0 || other == 0;
+    };
+    constexpr std::size_t rounds = 3;
+    std::size_t delivered = 0;
+    channel.on_status = [&](std::size_t, const Status& status) {
+        delivered += status.state == Status::State::delivered;
+    };
+    std::mt19937 random(1);
+    for (std::size_t round = 0; round < rounds; ++round) {
+        for (std::size_t node = 1; node <= stations; ++node)
+            channel.plan(random() % 5000 / 1000.0, [&, node] {
+                channel.send(node, noise(bytes), HalfDuplexChannel::callsign_of(0));
+            });
+        channel.run();
+        channel.run_for(600);
+    }
+    return rounds * stations - delivered;
 }
 
 } // namespace
@@ -93,7 +120,7 @@ BOOST_AUTO_TEST_CASE(the_random_wait_grows_with_the_stations_heard)
             trio.set_busy(ann, true);
             trio.send(ann, "Now?");
             for (int other = 0; other < neighbours; ++other)
-                trio.hear(ann, pack(Reply{std::to_string(other), 0, Refused{}}));
+                trio.hear(ann, pack(Reply{std::to_string(other), 0, Nak{}}));
             trio.set_busy(ann, false);
             const Seconds cleared_at = trio.now();
             trio.run();
@@ -138,6 +165,44 @@ BOOST_AUTO_TEST_CASE(a_message_that_the_duty_cycle_stalls_for_an_hour_fails)
     trio.run_for(3601);
     BOOST_TEST(trio.log[ann].states == given_up, each);
     BOOST_TEST(trio.log[ann].last_status.cause.find("hour") != std::string::npos);
+}
+
+BOOST_AUTO_TEST_CASE(a_long_message_outlasts_hours_of_waiting_for_the_duty_cycle)
+{
+    Trio trio([](Settings& settings) { settings.duty_cycle = 0.001; });
+    const Seconds began = trio.now();
+    trio.send(ann, noise(3000), "G4XYZ");
+    trio.run();
+    BOOST_TEST(trio.log[ann].states == confirmed, each);
+    BOOST_TEST(trio.log[bob].texts == Texts{noise(3000)}, each);
+    BOOST_TEST(trio.now() - began > 3 * 3600);
+}
+
+BOOST_AUTO_TEST_CASE(short_messages_do_not_use_up_the_duty_cycle_ahead_of_an_earlier_long_one)
+{
+    Trio trio([](Settings& settings) {
+        settings.duty_cycle = 0.01;
+        settings.duty_window = 100;
+    });
+    for (int message = 0; message < 200; ++message) {
+        trio.send(ann, noise(5));
+        if (message == 20)
+            trio.send(ann, noise(110), "G4XYZ");
+        trio.run_for(10);
+    }
+    const Texts& texts = trio.log[bob].texts;
+    const auto overtaking = std::find(texts.begin(), texts.end(), noise(110)) - texts.begin();
+    BOOST_TEST(overtaking <= 21);
+}
+
+BOOST_AUTO_TEST_CASE(fifty_stations_can_answer_a_roll_call)
+{
+    BOOST_TEST(failures_in_roll_calls(50, 12, false) <= 1u);
+}
+
+BOOST_AUTO_TEST_CASE(five_stations_that_cannot_hear_each_other_get_long_messages_through)
+{
+    BOOST_TEST(failures_in_roll_calls(5, 1000, true) == 0u);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,5 +1,6 @@
 #include "trio.h"
 
+#include "node/frame_reader.h"
 #include <nlc/frame.h>
 
 #include <fmt/core.h>
@@ -7,11 +8,36 @@
 namespace nlc::link {
 namespace {
 
+using node::max_packet_text;
+
 const std::string road = "The road to the village is open again.";
 
 Bytes old_chat_packet(const std::string& callsign, const Bytes& frame)
 {
     return static_cast<char>(callsign.size()) + callsign + frame;
+}
+
+struct Misreadings {
+    std::size_t false_texts = 0, refusals = 0;
+};
+
+Misreadings misreadings_of_the_corpus(const char* model_name, bool old_chat)
+{
+    Trio trio([&](Settings& settings) { settings.old_chat = old_chat; });
+    const ModelPtr model = load_model(model_name);
+    Misreadings count;
+    for (const auto& file :
+         std::filesystem::directory_iterator(test::shared_folder / "corpus/dev")) {
+        LineReader lines(file.path().string());
+        while (const auto line = lines.next()) {
+            trio.log[bob] = {};
+            trio.hear(bob, encode(*model, *line));
+            const Texts& shown = trio.log[bob].texts;
+            if (line->size() <= max_packet_text && shown != Texts{*line})
+                ++(shown.empty() ? count.refusals : count.false_texts);
+        }
+    }
+    return count;
 }
 
 } // namespace
@@ -44,22 +70,17 @@ BOOST_AUTO_TEST_CASE(packets_of_the_old_chat_are_read_with_every_length_of_call_
     }
 }
 
-BOOST_FIXTURE_TEST_CASE(no_frame_of_the_corpus_is_taken_for_a_packet_of_the_old_chat, Trio,
-                        *boost::unit_test::precondition(test::has_shared))
+BOOST_AUTO_TEST_CASE(no_frame_of_the_corpus_is_taken_for_a_packet_of_the_old_chat,
+                     *boost::unit_test::precondition(test::has_shared))
 {
     for (const char* name : {"web15", "nybble", "varbyte", "wordcode"}) {
-        const ModelPtr model = load_model(name);
-        std::size_t misread = 0;
-        for (const auto& file :
-             std::filesystem::directory_iterator(test::shared_folder / "corpus/dev")) {
-            LineReader lines(file.path().string());
-            while (const auto line = lines.next()) {
-                log[bob] = {};
-                hear(bob, encode(*model, *line));
-                misread += line->size() <= max_packet_text && log[bob].texts != Texts{*line};
-            }
-        }
-        BOOST_TEST(misread == 0u, name << " has " << misread);
+        BOOST_TEST_INFO_SCOPE(name);
+        const Misreadings usual = misreadings_of_the_corpus(name, false);
+        BOOST_TEST(usual.false_texts + usual.refusals == 0u);
+        // A few of nybble's frames look like a good call sign with a model that is missing.
+        const Misreadings with_old_chat = misreadings_of_the_corpus(name, true);
+        BOOST_TEST(with_old_chat.false_texts == 0u);
+        BOOST_TEST(with_old_chat.refusals <= (name == std::string("nybble") ? 20u : 0u));
     }
 }
 
@@ -80,10 +101,11 @@ BOOST_FIXTURE_TEST_CASE(a_flood_of_senders_and_parts_takes_bounded_memory, Trio)
 {
     on_transmission = [](auto...) {};
     on_received = [](auto...) {};
+    on_unreadable = [](auto...) {};
     std::size_t settled = 0;
     for (unsigned stranger = 0; stranger < 60'000; ++stranger) {
         const std::string to = stranger % 2 ? "G4XYZ" : "";
-        const std::size_t parts = stranger % 3 ? 1 : max_parts;
+        const std::size_t parts = stranger % 3 ? 1 : max_fragments;
         hear(bob,
              pack(Data{std::to_string(stranger), to, stranger, 0, parts, 0, Bytes(100, '\0')}));
         if (stranger == 20'000)

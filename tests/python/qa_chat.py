@@ -149,7 +149,7 @@ def test_a_broadcast_that_the_radio_could_not_send_is_a_failure(tmp_path, capsys
     def fail(radio, packets):
         raise RuntimeError("the amplifier is too hot")
 
-    monkeypatch.setattr(nlc.usrp_radio, "transmit", fail)
+    monkeypatch.setattr(nlc.radios.usrp.Usrp, "transmit", fail)
     (tmp_path / "typed").write_text(TEXT)
     assert main(["--radio", "usrp", "--freq", "433.92e6"], str(tmp_path / "typed")) == 1
     assert "not sent: the amplifier is too hot" in capsys.readouterr().err
@@ -157,7 +157,7 @@ def test_a_broadcast_that_the_radio_could_not_send_is_a_failure(tmp_path, capsys
 
 @pytest.mark.parametrize("arguments", [[], ["--listen"]])
 def test_a_radio_that_breaks_down_ends_the_chat_as_a_failure(arguments, tmp_path, monkeypatch):
-    monkeypatch.setattr(nlc.usrp_radio, "run", lambda radio: 1 / 0)
+    monkeypatch.setattr(nlc.radios.usrp.Usrp, "run", lambda radio: 1 / 0)
     (tmp_path / "typed").write_text(TEXT)
     assert main(["--radio", "usrp", "--freq", "433.92e6", *arguments], str(tmp_path / "typed")) == 1
 

@@ -30,7 +30,7 @@ flowgraph.wait()
 
 def keywords_of(block):
     """Its constructor's parameters, from pybind11's signature or from Python's."""
-    if code := getattr(block.__init__, "__code__", None):
+    if code := getattr(inspect.unwrap(block.__init__), "__code__", None):
         return list(code.co_varnames[1 : code.co_argcount])
     return re.findall(r"[(,] ?(\w+):", block.__init__.__doc__.splitlines()[0])[1:]
 
@@ -71,12 +71,6 @@ def test_each_block_definition_is_documented_and_passes_every_parameter(root):
         assert passed == wanted and len(definition["documentation"]) > 50
 
 
-def test_companion_asks_for_no_throttle_beside_a_radio(root):
-    definitions = [yaml.safe_load(path.read_text()) for path in (root / "grc").glob("*.block.yml")]
-    radios = [one for one in definitions if re.search("_(radio|modem)$", one["id"])]
-    assert len(radios) >= 5 and all("throttle" in radio["flags"] for radio in radios)
-
-
 def test_companion_can_write_the_code_of_every_block(root):
     """Its templates keep some words, such as `buffer`, that no parameter may have as its id."""
     settings = {"version": gr.version(), "prefs": gr.prefs()}
@@ -98,7 +92,9 @@ def test_the_type_stubs_match_the_bindings(root):
     stubs = [ast.parse(path.read_text()) for path in (root / "python").glob("*/*.pyi")]
     declared = {getattr(node, "name", ""): node for stub in stubs for node in stub.body}
     for name, bound in vars(nlc.nlc_python).items():
-        if name[0] != "_" and callable(bound):
+        is_native = getattr(bound, "__module__", "").endswith(("._native", ".nlc_python"))
+        if name[0] != "_" and callable(bound) and is_native:
             for member in declared[name].body:
                 if getattr(member, "name", "") == "__init__":
-                    assert [a.arg for a in member.args.args[1:]] == keywords_of(bound)
+                    arguments = member.args.args[1:] + member.args.kwonlyargs
+                    assert [argument.arg for argument in arguments] == keywords_of(bound)

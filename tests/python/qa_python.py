@@ -1,5 +1,6 @@
 """What `import nlc` offers."""
 
+import inspect
 import os
 import pickle
 import signal
@@ -35,7 +36,8 @@ def test_the_core_loads_nothing_of_gnu_radio():
 
 
 def test_the_blocks_module_has_all_of_the_core():
-    names = [name for name in vars(nlc) if not name.startswith("_")]
+    members = inspect.getmembers(nlc, lambda member: not inspect.ismodule(member))
+    names = [name for name, _ in members if not name.startswith("_")]
     assert "Model" in names and all(getattr(blocks, name) is getattr(nlc, name) for name in names)
     with pytest.raises(nlc.ModelError, match="absent"):
         blocks.encoder("absent")

@@ -6,6 +6,9 @@ import pmt
 import pytest
 from block_helpers import await_end, halt, pdu, received, run_to_end, text_file
 from gnuradio import blocks, channels, gr, nlc
+from gnuradio.nlc.radios.ports import RadioBlock
+from nlc_core.radio import RadioProfile
+from nlc_core.threaded_radio import ThreadedRadio
 
 TEXT = b"The river is rising slowly."
 QUICK = {"model": "web15", "turnaround": 0}
@@ -210,3 +213,83 @@ def test_another_file_is_not_taken_for_a_memory_or_overwritten(tmp_path):
 def test_a_bad_setting_is_named(setting, value):
     with pytest.raises(ValueError, match=setting):
         nlc.station("M0ABC", "web15", **{setting: value})
+
+
+def over_burst_tx(flowgraph, desk, transmitter):
+    flowgraph.msg_connect(desk.station, "to_radio", transmitter, "in")
+    flowgraph.connect(transmitter, blocks.null_sink(gr.sizeof_gr_complex))
+
+
+def test_it_plans_by_the_mode_that_its_transmitter_has_now(flowgraph, wait_until):
+    ann = Desk(flowgraph, "M0ABC", mode="fast")
+    transmitter = nlc.burst_tx(38400, mode="fast")
+    over_burst_tx(flowgraph, ann, transmitter)
+    flowgraph.start()
+    for count, mode in enumerate(["fast", "robust"], 1):
+        transmitter.set_mode(mode)
+        ann.post("send", pdu(TEXT))
+        wait_until(lambda: ann.count("status") == count)
+        fate = ann["status"][-1][1]
+        assert fate["airtime"] == nlc.burst_tx.airtime(fate["packet_bytes"], mode, 9600)
+    assert ann["status"][1][1]["airtime"] > 2 * ann["status"][0][1]["airtime"]
+
+
+def test_with_confirm_connected_only_what_was_written_is_acknowledged(flowgraph, wait_until):
+    ann = Desk(flowgraph, "M0ABC", retries=2, ack_timeout=0.05)
+    cat = Desk(flowgraph, "DL1CAT", ack_timeout=600)
+    full, sound = Desk(flowgraph, "G4XYZ"), Desk(flowgraph, "K1ABC")
+    join(flowgraph, ann, full)
+    join(flowgraph, cat, sound)
+    for desk, path in (full, "/dev/full"), (sound, "/dev/null"):
+        sink = nlc.text_sink(path)
+        flowgraph.msg_connect(desk.station, "received", sink, "in")
+        flowgraph.msg_connect(sink, "written", desk.station, "confirm")
+    flowgraph.start()
+    ann.post("send", pdu(TEXT, to="G4XYZ"))
+    cat.post("send", pdu(TEXT, to="K1ABC"))
+    wait_until(lambda: ann.count("status") == cat.count("status") == 2 and full.count("received"))
+    assert (ann.states(), full.count("to_radio")) == (["sent", "failed"], 0)
+    assert cat.states() == ["sent", "delivered"]
+
+
+def test_without_carrier_sense_it_sends_though_the_channel_is_busy(flowgraph, wait_until):
+    ann = Desk(flowgraph, "M0ABC", carrier_sense=False, bit_rate=1)
+    ann.post("busy", pmt.PMT_T)
+    flowgraph.start()
+    for _ in range(3):
+        ann.post("send", pdu(TEXT))
+    wait_until(lambda: ann.count("to_radio") == 3)
+
+
+def test_a_broadcast_that_lacks_a_fragment_is_reported_at_the_end(flowgraph):
+    sender = nlc.PacketNode("M0ABC", bit_rate=1e6, model="web15")
+    sender.send(random.Random(1).randbytes(300))
+    first, _, last = sender.poll(1e9)
+    bob = Desk(flowgraph, "G4XYZ")
+    flowgraph.start()
+    for packet in first, last:
+        bob.post("from_radio", pdu(packet))
+    bob.post("system", pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+    await_end(flowgraph)
+    [(_, report)] = bob["error"]
+    assert (report["from"], report["packets"], list(report["missing"])) == ("M0ABC", 3, [1])
+
+
+class UnpluggedRadio(ThreadedRadio):
+    profile = RadioProfile()
+
+    def run(self):
+        while not self.stopping.is_set():
+            self.finish(self.take(1), "the card is unplugged")
+
+
+def test_what_the_radio_refuses_is_not_called_sent(flowgraph, wait_until):
+    ann = Desk(flowgraph, "M0ABC", retries=1, ack_timeout=0.02)
+    radio = RadioBlock("radio", UnpluggedRadio("the radio", tell=lambda news: None))
+    flowgraph.msg_connect(ann.station, "to_radio", radio, "in")
+    flowgraph.start()
+    ann.post("send", pdu(TEXT))
+    ann.post("send", pdu(TEXT, to="G4XYZ"))
+    wait_until(lambda: ann.count("status") == 2)
+    assert ann.states() == ["failed", "failed"]
+    assert {fate["error"] for _, fate in ann["status"]} == {"the card is unplugged"}

@@ -7,7 +7,7 @@ namespace gr::nlc {
 
 /// Stores each message at `in` in an archive, with the time and with the `snr_db` and `label` of
 /// its metadata. Once messages() counts it, it is on disk and other processes can search it.
-/// A message that cannot be stored leaves by `error`.
+/// It then leaves by `written`, and one that cannot be stored leaves by `error`.
 ///
 /// The block is the archive's one writer from when it is made until its flowgraph stops.
 class NLC_API archive_sink : virtual public gr::block, public counters {

@@ -26,6 +26,8 @@ public:
         bytes_out_ += out;
         ++messages_;
     }
+    /// For a message whose size is known only later.
+    void count_more_bytes_out(std::size_t out) { bytes_out_ += out; }
     void count_error() { ++errors_; }
 
 private:

@@ -10,6 +10,7 @@ namespace gr::nlc {
 ///
 /// Text at `send` is for the station in its metadata `to`, or else for all. Its fate leaves by
 /// `status`, with `state` "sent", "delivered" or "failed". Others' text leaves by `received`.
+/// With `confirm` connected, a message is acknowledged only once it has come back there.
 /// Packets go to the modem by `to_radio`, and come from it at `from_radio`. With `busy` connected
 /// to burst_rx, it listens before it sends. What cannot be sent or read leaves by `error`.
 class NLC_API station : virtual public gr::block, public counters {
@@ -19,13 +20,13 @@ public:
     struct options {
         /// To send with. Shipped models are always understood.
         std::string model = "world";
-        /// No packet has more bytes; a longer message goes in parts.
+        /// No packet has more bytes; a longer message goes in fragments.
         std::size_t mtu = 128;
         /// How often to send again with no answer, before a message fails.
         unsigned retries = 12;
         /// Seconds from the end of a packet until it is taken for lost; 0 to suit the modem.
         double ack_timeout = 0;
-        /// As at burst_tx. They tell the station how long a packet takes.
+        /// How long a packet takes. burst_tx or a radio block at `to_radio` tells that itself.
         double symbol_rate = 9600;
         std::string mode = "robust";
         /// Seconds that the slowest radio on the channel adds to a transmission.
@@ -49,8 +50,10 @@ public:
         std::vector<std::string> more_models;
         /// A file in which it keeps which messages it has shown, for after a restart.
         std::string memory;
-        /// Take what may be either a plain frame or a packet of version 1.0's chat for the latter.
+        /// Also read the packets of version 1.0's chat whose call sign is short or missing.
         bool old_chat = false;
+        /// CSMA. By default it is on with `busy` connected, a `bit_rate`, or a radio that has it.
+        std::optional<bool> carrier_sense = std::nullopt;
     };
 
     /// \param callsign 1 to 16 letters, digits, '/' and '-'; without one it only listens
@@ -64,7 +67,7 @@ public:
     virtual std::string to() const = 0;
     virtual void set_to(const std::string& to) = 0;
 
-    /// Messages that have not ended, and replies that have not gone to the modem.
+    /// Messages that have not ended, and replies that have not left the radio.
     virtual std::size_t pending() = 0;
 
     /// What one copy of `text` would take. Throws InputError if it cannot be sent.

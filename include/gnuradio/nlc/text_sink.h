@@ -6,7 +6,7 @@
 namespace gr::nlc {
 
 /// Shows each message at `in` on a line, with control characters escaped.
-/// For a message from an `error` port it shows the cause.
+/// For a message from an `error` port it shows the cause. What it has shown leaves by `written`.
 class NLC_API text_sink : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<text_sink>;

@@ -37,7 +37,7 @@ PYBIND11_MODULE(nlc_python, module)
     py::module_::import("gnuradio.gr");
     const py::dict core = py::module_::import("nlc_core").attr("__dict__");
     for (const auto& [name, value] : core)
-        if (name.cast<std::string>().front() != '_')
+        if (name.cast<std::string>().front() != '_' && !py::isinstance<py::module_>(value))
             module.attr(name) = value;
     py::register_local_exception_translator(translate_error);
     bind_text_blocks(module);

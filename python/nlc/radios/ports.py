@@ -13,6 +13,7 @@ from nlc_core.radio import Radio, RadioProfile, Reception
 from nlc_core.threaded_radio import Tell as Tell  # noqa: F401
 from nlc_core.threaded_radio import ThreadedRadio, tell_on_stderr
 
+from ..nlc_python import radio_reporter
 from ..pdus import IN as IN
 from ..pdus import Packet as Packet
 from ..pdus import packet_of, pmt_of
@@ -61,6 +62,7 @@ class RadioBlock(gr.basic_block):
         super().__init__(name, None, None)
         self.radio = radio
         self.unsent = 0
+        self._reporter = radio_reporter(self, radio.profile)
         self._more_outputs = list(more_outputs)
         self._is_started = self._has_begun = self._has_run_out = False
         self._is_busy = False
@@ -75,6 +77,7 @@ class RadioBlock(gr.basic_block):
         self.set_msg_handler(SYSTEM, self._on_notice)
         if isinstance(radio, ThreadedRadio):
             radio.burst_watchers.append(self.on_burst)
+            radio.profile_watchers.append(self._report_profile)
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -132,6 +135,7 @@ class RadioBlock(gr.basic_block):
         self.message_port_pub(SPECTRUM, samples_pdu(pmt.PMT_NIL, samples))
 
     def on_sent(self, packet: bytes) -> None:
+        self._reporter.sent(packet)
         self._count_finished()
 
     def on_refused(self, packet: bytes, cause: str) -> None:
@@ -141,8 +145,9 @@ class RadioBlock(gr.basic_block):
         # With nothing on the port, tell of the 1st, 2nd, 4th... so as not to flood.
         if is_power_of_two and not self.is_connected("error"):
             self.tell(f"not sent: {cause}")
-        symbol = pmt.intern(cause.encode(errors="replace").decode())
-        metadata = pmt.dict_add(pdu_metadata(packet), ERROR, symbol)
+        cause = cause.encode(errors="replace").decode()
+        self._reporter.refused(packet, cause)
+        metadata = pmt.dict_add(pdu_metadata(packet), ERROR, pmt.intern(cause))
         self.message_port_pub(ERROR, Packet(packet, metadata).pdu())
         self._count_finished()
 
@@ -190,6 +195,9 @@ class RadioBlock(gr.basic_block):
                 self.on_end()
                 self._changed.wait_for(lambda: not self._is_started, timeout)
 
+    def _report_profile(self) -> None:
+        self._reporter.set_profile(self.radio.profile)
+
     def _count_finished(self) -> None:
         with self._changed:
             self._unfinished -= 1
@@ -232,6 +240,7 @@ class RadioBlock(gr.basic_block):
             self.on_end()
             return
         self._has_begun = True
+        self._report_profile()
         early, self._early = self._early, []
         for packet in early:
             self.radio.send(packet)

@@ -12,7 +12,11 @@
 template <typename Object>
 class Exclusive {
 public:
-    explicit Exclusive(Object object) : object_(std::move(object)) {}
+    /// `kind` names it in an error.
+    explicit Exclusive(Object object, const char* kind = "archive")
+        : object_(std::move(object)), kind_(kind)
+    {
+    }
 
     /// Returns `work(object, watch)`, as a long_call.
     template <typename Work>
@@ -20,7 +24,8 @@ public:
     {
         // A signal handler or an iterator may come back here, and would wait for itself.
         if (user_ == std::this_thread::get_id())
-            throw nlc::Error("this archive is in the middle of another call of this thread");
+            throw nlc::Error(std::string("this ") + kind_ +
+                             " is in the middle of another call of this thread");
         return long_call([&](SignalWatch& watch) {
             const Turn turn(*this);
             return work(object_, watch);
@@ -42,6 +47,7 @@ private:
     };
 
     Object object_;
+    const char* kind_;
     std::mutex mutex_;
     std::atomic<std::thread::id> user_{};
 };

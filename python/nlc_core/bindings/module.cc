@@ -20,4 +20,5 @@ PYBIND11_MODULE(_native, module)
     bind_record(module);
     bind_archive_reader(module);
     bind_archive_writer(module);
+    bind_nodes(module);
 }

@@ -1,0 +1,95 @@
+#pragma once
+
+#include "link/duty_cycle.h"
+#include "link/lru_map.h"
+#include "link/packet.h"
+
+#include <random>
+
+namespace nlc::link {
+
+/// CSMA/CA, within the duty cycle. Replies go as soon as the channel is clear; messages leave a gap
+/// for those, and then wait a random number of slots.
+class ChannelAccess {
+public:
+    ChannelAccess(const LinkSettings& settings, const Timing& timing);
+
+    /// This turns carrier sense on, whatever the radio's profile says.
+    void set_busy(bool busy, Seconds now);
+
+    /// Any packet of another station's was heard.
+    void note_heard(const std::string& sender, Seconds now);
+    /// It was a reply, to us or to another.
+    void note_reply(const std::string& sender, Seconds now);
+    /// It was for another station.
+    void note_overheard(const Data& data, Seconds now);
+    void note_overheard(const Reply& reply, Seconds now);
+    /// Virtual carrier sense: `peer` is about to reply, which we might not hear.
+    void leave_room_for(const std::string& peer, Seconds now);
+    /// Our last packet was answered, so it has left the air.
+    void note_answered(Seconds now);
+
+    Seconds reply_at(std::size_t bytes) const;
+    Seconds message_at(std::size_t bytes) const;
+    /// Whether a further fragment may go in the turn that `now` began.
+    bool has_room_for_fragment(std::size_t bytes, Seconds now) const;
+    const DutyCycle& duty_cycle() const { return duty_cycle_; }
+
+    /// These return the event for the modem.
+    Transmission send_reply(Bytes packet, Seconds now);
+    Transmission send_message(Bytes packet, Seconds now);
+    /// Sends no message until `peer` has had time to answer the last.
+    void await(const std::string& peer);
+
+    /// The radio is done with the packet. False if it is none that awaits a report.
+    bool note_report(ByteView packet, Seconds now);
+    /// The oldest packet that awaits one, or null.
+    const Bytes* first_unreported() const;
+    std::size_t unreported_replies() const;
+    /// When to give up on the oldest report.
+    Seconds report_due_at() const;
+
+    /// When all that it was given should have left the air.
+    Seconds sent_at() const { return sent_at_; }
+    /// Binary exponential backoff after so many `failures`, with a ceiling that grows with the
+    /// load.
+    Seconds backoff(unsigned failures, Seconds exchange, Seconds now);
+
+private:
+    struct Unreported {
+        Bytes packet;
+        Seconds since;
+        bool is_reply;
+    };
+
+    bool senses_carrier() const { return has_busy_signal_ || timing_.radio().carrier_sense; }
+    /// When the channel and our own radio are free.
+    Seconds idle_at() const;
+    Transmission send(Bytes packet, bool is_reply, Seconds now);
+    void note_traffic(Seconds now);
+    void contend_from(Seconds clear_at);
+    double slots_at(Seconds time) const;
+    Seconds random_up_to(Seconds longest);
+
+    const Timing& timing_;
+    DutyCycle duty_cycle_;
+    std::mt19937 random_;
+    /// When each was last heard.
+    LruMap<std::string, Seconds> neighbours_;
+    /// When others' latest transmissions were noticed, the oldest first.
+    std::deque<Seconds> traffic_;
+    std::deque<Unreported> unreported_;
+    Seconds last_report_at_ = -never;
+    bool has_busy_signal_ = false;
+    Seconds busy_until_ = -never;
+    Seconds sent_at_ = -never;
+    Seconds awaiting_until_ = -never;
+    /// When others' packets and replies are over, and how much longer a message waits.
+    Seconds clear_at_ = -never;
+    Seconds contention_wait_ = 0;
+    Seconds reply_heard_at_ = -never;
+    Seconds data_overheard_at_ = -never;
+    Seconds turn_began_ = -never;
+};
+
+} // namespace nlc::link

@@ -1,0 +1,183 @@
+#include "node/node_impl.h"
+
+#include <nlc/text_file.h>
+
+#include <algorithm>
+#include <filesystem>
+
+namespace nlc::node {
+namespace {
+
+/// A program that does not read its events, or confirm its messages, cannot keep them either.
+constexpr std::size_t max_waiting_events = 10'000;
+constexpr std::size_t max_unconfirmed = 10'000;
+
+Bytes read_memory_file(const std::string& path)
+{
+    constexpr std::size_t more_than_full_tables = 1 << 20;
+    std::error_code ignored;
+    if (path == "-" || std::filesystem::is_other(path, ignored))
+        throw InputError("the station's memory must be a regular file");
+    return std::filesystem::exists(path, ignored) ? read_file(path, more_than_full_tables) : "";
+}
+
+} // namespace
+
+Node::Impl::Impl(Settings settings, std::function<RadioProfile()> radio)
+    : radio_(radio ? std::move(radio) : throw InputError("a node needs its radio's profile")),
+      memory_file_(std::move(settings.memory_file)), auto_confirm_(settings.auto_confirm),
+      text_(std::move(settings.link), std::move(settings.coding), radio_(),
+            read_memory_file(memory_file_))
+{
+    write_memory();
+}
+
+Seconds Node::Impl::advance_to(Seconds now)
+{
+    constexpr Seconds furthest_time = 1e12;
+    if (!(std::abs(now) < furthest_time))
+        throw InputError("now must be a number of seconds since 1970");
+    link_.set_radio(radio_());
+    // One tick early, so that the first poll can send.
+    if (!link_time_)
+        link_.start(now - 1 / link::numbers_per_second);
+    else if (now + clock_offset_ < *link_time_)
+        clock_offset_ = *link_time_ - now;
+    return link_time_.emplace(now + clock_offset_);
+}
+
+std::uint64_t Node::Impl::send(std::string text, std::string_view to)
+{
+    std::string addressee = link_.checked_addressee(to);
+    text_.require_within_limit(text);
+    link_.send(
+        {last_sent_id_ + 1, std::move(addressee), [this, text = std::move(text)](const Stop& stop) {
+             return TextLink::payload_of(text_.frame_of(text, stop), text.size());
+         }});
+    return ++last_sent_id_;
+}
+
+Cost Node::Impl::estimate(std::string_view text, std::string_view to, const Stop& stop) const
+{
+    const std::string addressee = link_.checked_addressee(to);
+    return link::cost_of(link_.settings(), radio_(),
+                         TextLink::payload_of(text_.frame_of(text, stop), text.size()), addressee);
+}
+
+void Node::Impl::hear(ByteView packet, Seconds now, const std::optional<Signal>& signal,
+                      const Stop& stop)
+{
+    now = advance_to(now);
+    if (events_.size() >= max_waiting_events) {
+        // Replies still count. A message is not held, so its sender tries again or is told.
+        link_.hear_reply(packet, signal, now, link_events_);
+        return sort_link_events();
+    }
+    std::optional<Arrival> arrival = text_.hear(packet, signal, now, stop, link_events_);
+    sort_link_events();
+    if (!arrival)
+        return;
+    events_.emplace_back(Received{std::move(arrival->message), ++last_received_id_, signal});
+    if (arrival->delivery)
+        unconfirmed_.try_emplace(last_received_id_, std::move(*arrival->delivery), now);
+    if (unconfirmed_.size() > max_unconfirmed)
+        unconfirmed_.erase(unconfirmed_.begin());
+}
+
+void Node::Impl::confirm(std::uint64_t id, Seconds now)
+{
+    advance_to(now);
+    const auto found = unconfirmed_.find(id);
+    if (found == unconfirmed_.end())
+        return;
+    const auto& [delivery, heard_at] = found->second;
+    link_.accept(delivery, heard_at, [this] { write_memory(); });
+    unconfirmed_.erase(found);
+}
+
+void Node::Impl::confirm_all()
+{
+    for (const auto& [id, held] : std::exchange(unconfirmed_, {}))
+        try_to_store([this, &one = held] {
+            link_.accept(one.first, one.second, [this] { write_memory(); });
+        });
+}
+
+std::vector<Transmission> Node::Impl::poll(Seconds now, const Stop& stop)
+{
+    now = advance_to(now);
+    if (auto_confirm_)
+        confirm_all();
+    link_.poll(now, stop, link_events_);
+    sort_link_events();
+    // With its number on the disk, a message cannot be taken for a later boot's.
+    if (std::any_of(transmissions_.begin(), transmissions_.end(),
+                    [](const Transmission& one) { return one.begins.has_value(); }))
+        try_to_store([this] { write_memory(); });
+    return std::exchange(transmissions_, {});
+}
+
+Seconds Node::Impl::next_due() const
+{
+    const bool has_work = !transmissions_.empty() || !link_events_.empty() ||
+                          (auto_confirm_ && !unconfirmed_.empty());
+    return has_work ? -link::never : link_.next_due() - clock_offset_;
+}
+
+std::size_t Node::Impl::pending() const
+{
+    const auto needs_reply = [this](const auto& entry) {
+        return !link_.settings().listen && !entry.second.first.message.to.empty();
+    };
+    return link_.pending() +
+           (auto_confirm_ ? std::count_if(unconfirmed_.begin(), unconfirmed_.end(), needs_reply)
+                          : 0);
+}
+
+void Node::Impl::take_report(ByteView packet, const std::optional<std::string>& refusal,
+                             Seconds now)
+{
+    link_.take_report(packet, refusal, advance_to(now), link_events_);
+    sort_link_events();
+}
+
+void Node::Impl::abandon_reports(const std::string& cause, Seconds now)
+{
+    link_.abandon_reports(cause, advance_to(now), link_events_);
+    sort_link_events();
+}
+
+std::vector<Event> Node::Impl::events()
+{
+    sort_link_events();
+    return std::exchange(events_, {});
+}
+
+void Node::Impl::sort_link_events()
+{
+    const auto sort = [this](auto& event) {
+        if constexpr (std::is_same_v<decltype(event), Transmission&>)
+            transmissions_.push_back(std::move(event));
+        else
+            events_.emplace_back(std::move(event));
+    };
+    for (link::LinkEvent& event : std::exchange(link_events_, {}))
+        std::visit(sort, event);
+}
+
+void Node::Impl::write_memory() const
+{
+    if (!memory_file_.empty())
+        write_file(memory_file_, link_.memory());
+}
+
+void Node::Impl::try_to_store(const std::function<void()>& step)
+{
+    try {
+        step();
+    } catch (const InputError& error) {
+        events_.emplace_back(StorageFailure{error.what()});
+    }
+}
+
+} // namespace nlc::node

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "link/link.h"
+#include "node/frame_reader.h"
+
+namespace nlc::node {
+
+/// A text has arrived.
+struct Arrival {
+    link::Received message;
+    std::optional<Signal> signal;
+    /// The link holds it until it is accepted. A plain frame has none.
+    std::optional<link::Delivery> delivery;
+};
+
+/// The codec on top of the link: what nodes and `link::Station` share.
+class TextLink {
+public:
+    /// Throws InputError on a bad argument.
+    TextLink(LinkSettings settings, Coding coding, RadioProfile radio, ByteView memory);
+
+    link::Link& link() { return link_; }
+    const link::Link& link() const { return link_; }
+
+    /// These two throw InputError. Any thread may call them.
+    void require_within_limit(std::string_view text) const;
+    Bytes frame_of(std::string_view text, const Stop& stop) const;
+    static link::Payload payload_of(Bytes frame, std::size_t text_bytes);
+
+    /// Takes a packet, a plain frame, or a packet of version 1.0's chat. Returns the text that it
+    /// completes, which comes after the `events` that it adds.
+    std::optional<Arrival> hear(ByteView bytes, const std::optional<Signal>& signal, Seconds now,
+                                const Stop& stop, link::LinkEvents& events);
+
+private:
+    /// These throw DecodeError.
+    Arrival read(link::Delivery delivery, Seconds now, const Stop& stop);
+    Decoded decode(ByteView frame, bool may_be_long, Seconds now, const Stop& stop);
+
+    link::Link link_;
+    const Coding coding_;
+    FrameReader frames_;
+};
+
+} // namespace nlc::node
