@@ -27,7 +27,7 @@ class Received:
 
 @dataclass(frozen=True, kw_only=True)
 class Status:
-    """The fate of the message whose `send` returned `id`. One that has failed may yet have arrived."""
+    """The fate of the message whose `send` returned `id`. A failed one may yet have arrived."""
 
     kind: Literal["status"] = "status"
     id: int
