@@ -35,6 +35,24 @@ NLC_API std::size_t symbol_count(std::size_t payload_bytes, std::string_view mod
 /// Seconds from the first sample of such a burst to its last.
 NLC_API double airtime(std::size_t payload_bytes, std::string_view mode, double symbol_rate);
 
+/// Every mode.
+NLC_API std::vector<std::string_view> mode_names();
+/// The mean Es/N0, as ReceivedBurst::snr_db reports it, at which 90% of such bursts arrive: on
+/// white noise, or else on the poor HF path (in a car, above 2400 symbols a second). It is a fit
+/// to simulations, and infinite where the mode cannot be used.
+NLC_API double required_snr_db(std::size_t payload_bytes, std::string_view mode, double symbol_rate,
+                               bool is_fading);
+/// Peak power over mean power. A transmitter's peaks are limited, so this much is lost of Es/N0.
+NLC_API double crest_factor_db(std::string_view mode);
+
+struct Speed {
+    std::string_view mode;
+    double symbol_rate;
+};
+
+/// Every speed that an AudioReceiver hears when it is told nothing.
+NLC_API std::vector<Speed> audio_speeds();
+
 /// The samples of one burst, made piece by piece: a long burst at a high rate would fill memory.
 class NLC_API Modulator {
 public:
@@ -82,7 +100,8 @@ struct ReceivedBurst {
     std::uint64_t position; ///< the input sample at the centre of the first symbol
     std::size_t copies;     ///< how many bursts were added up to get the payload
     bool iq_swapped;
-    Samples symbols; ///< for a constellation display
+    Samples symbols;        ///< for a constellation display
+    bool is_fading = false; ///< the gain varied, or there were echoes, beyond what noise explains
 };
 
 /// A clear header has been read, or a burst is over.

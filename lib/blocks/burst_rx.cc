@@ -24,6 +24,7 @@ pmt::pmt_t metadata_for(const ::nlc::modem::ReceivedBurst& burst)
     put(metadata, "sample", pmt::from_uint64(burst.position));
     put(metadata, "copies", pmt::from_long(burst.copies));
     put(metadata, "iq_swapped", pmt::from_bool(burst.iq_swapped));
+    put(metadata, "is_fading", pmt::from_bool(burst.is_fading));
     return metadata;
 }
 

@@ -35,7 +35,8 @@ py::dict burst_reception(const modem::ReceivedBurst& burst)
     py::dict reception("mode"_a = burst.mode, "symbol_rate"_a = burst.symbol_rate,
                        "snr_db"_a = burst.snr_db, "frequency"_a = burst.frequency_hz,
                        "freq_offset"_a = burst.freq_offset_hz, "sample"_a = burst.position,
-                       "copies"_a = burst.copies, "iq_swapped"_a = burst.iq_swapped);
+                       "copies"_a = burst.copies, "iq_swapped"_a = burst.iq_swapped,
+                       "is_fading"_a = burst.is_fading);
     if (!burst.payload) {
         reception["payload_bytes"] = burst.payload_bytes;
         reception["error"] = "a burst could not be corrected";
