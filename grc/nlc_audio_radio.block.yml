@@ -1,7 +1,7 @@
 id: nlc_audio_radio
 label: NLC Sound Card Radio
 category: '[NLC]'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 - id: input_device

@@ -92,6 +92,8 @@ def air(monkeypatch):
     for name, module in stand_ins.modules().items():
         monkeypatch.setitem(sys.modules, f"gnuradio.{name}", module)
         monkeypatch.setattr(gnuradio, name, module, raising=False)
+    # They have no sample clock, so a busy computer leaves no hole in what they send.
+    monkeypatch.setattr("gnuradio.nlc.radios.hackrf_turn.BUFFER_SECONDS", 1000)
     yield stand_ins
     assert stand_ins.violations == []
 

@@ -71,6 +71,12 @@ def test_each_block_definition_is_documented_and_passes_every_parameter(root):
         assert passed == wanted and len(definition["documentation"]) > 50
 
 
+def test_companion_asks_for_no_throttle_beside_a_radio(root):
+    definitions = [yaml.safe_load(path.read_text()) for path in (root / "grc").glob("*.block.yml")]
+    radios = [one for one in definitions if re.search("_(radio|modem)$", one["id"])]
+    assert len(radios) >= 5 and all("throttle" in radio["flags"] for radio in radios)
+
+
 def test_companion_can_write_the_code_of_every_block(root):
     """Its templates keep some words, such as `buffer`, that no parameter may have as its id."""
     settings = {"version": gr.version(), "prefs": gr.prefs()}

@@ -16,7 +16,7 @@ import yaml
 from block_helpers import halt, pdu, received, run_to_end, text_file
 from chat_helpers import free_port_pair
 from gnuradio import blocks, gr, nlc
-from gnuradio.nlc.radios import inner, live, sim
+from gnuradio.nlc.radios import hackrf_turn, inner, live, sim
 from gnuradio.nlc.recordings import Undescribed
 from link_helpers import heard_on, modulate, post, station_on, stored
 from nlc_core import threaded_radio
@@ -243,6 +243,88 @@ def test_no_radio_is_opened_without_a_frequency(kind, freq, air):
     with pytest.raises(ValueError, match="Set freq"):
         RADIOS[kind](freq)
     assert not air.sources + air.sinks
+
+
+@pytest.mark.parametrize(
+    "kind, freq, cause",
+    [
+        ("hackrf", 433.92, "covers 1 to 6000 MHz.*write 433.92e6"),
+        ("hackrf", 5999.9e6, "would be tuned 600 kHz from freq"),
+        ("usrp", 433.92, "covers 42 to 6008 MHz.*write 433.92e6"),
+        ("usrp", 14.1e6, "covers 42 to 6008 MHz, and freq is 14100000 Hz$"),
+    ],
+)
+def test_a_frequency_that_the_radio_lacks_is_refused(kind, freq, cause, air):
+    with pytest.raises(ValueError, match=cause):
+        RADIOS[kind](freq)
+    assert not air.sinks
+
+
+@each_radio
+def test_a_radio_that_tunes_elsewhere_is_refused(kind, air):
+    air.mistuning = 5e3
+    with pytest.raises(ValueError, match="and tuned to"):
+        RADIOS[kind](FREQUENCY)
+
+
+def test_a_hackrf_that_tunes_elsewhere_for_a_turn_does_not_transmit(air, wait_until):
+    with Bench(nlc.hackrf_radio, FREQUENCY) as bench:
+        air.mistuning = 5e3
+        bench.send(PACKET)
+        wait_until(bench.refused)
+    assert "and tuned to" in bench.refused()[0][1] and not air.sinks[0].has_streamed
+
+
+@pytest.mark.parametrize(
+    "periods, underruns",
+    [([0] * 20 + [15.5], False), ([0] * 20 + [16.5], True), ([0] * 20 + [1.5] * 40, True)],
+    ids=["a pause that the ring covers", "a longer one", "always a little slow"],
+)
+def test_an_underrun_is_reckoned_from_the_times_of_the_buffers(periods, underruns):
+    ring = hackrf_turn.RingLevel()
+    in_time = [ring.add(now) for now in np.cumsum(periods) * hackrf_turn.BUFFER_SECONDS]
+    assert all(in_time[1:]) != underruns
+
+
+def test_the_stand_ins_offer_no_call_that_the_real_bindings_lack():
+    """Importing them looks for no device."""
+    from gnuradio import soapy, uhd
+
+    for stand_in, real_blocks in [
+        (stand_in_radios.SoapySettings, [soapy.source, soapy.sink]),
+        (stand_in_radios.UhdSettings, [uhd.usrp_source, uhd.usrp_sink]),
+    ]:
+        calls = {name for name in vars(stand_in) if name.startswith(("get_", "set_"))}
+        assert len(calls) > 8 and all(calls <= set(dir(block)) for block in real_blocks)
+
+
+UNPLUGGED_USRP = f"""
+import time
+import gnuradio
+from gnuradio import blocks, gr, nlc
+from gnuradio.nlc.radios import inner
+from link_helpers import post
+from stand_in_radios import Air
+
+air, inner.STALL_POLLS = Air(), 3
+gnuradio.uhd = air.modules()["uhd"]
+flowgraph, radio = gr.top_block(), nlc.usrp_radio({FREQUENCY})
+flowgraph.msg_connect(radio, "out", blocks.message_debug(), "store")
+flowgraph.start()
+while not air.sources[0].streaming:
+    time.sleep(0.01)
+air.commands_throw, air.plugged_in = True, False
+post(radio, [b"Anyone?"], then_end=False)
+flowgraph.wait()
+print(radio.failed, radio.unsent)
+"""
+
+
+def test_a_usrp_whose_commands_throw_ends_its_block_and_does_not_abort_the_program(root):
+    program = [sys.executable, "-c", UNPLUGGED_USRP]
+    done = subprocess.run(program, cwd=root / "tests/python", capture_output=True, timeout=120)
+    assert (done.returncode, done.stdout) == (0, b"True 1\n"), done.stderr
+    assert b"lost the USRP" in done.stderr and b"start the program anew" in done.stderr
 
 
 @pytest.mark.parametrize(

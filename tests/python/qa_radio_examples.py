@@ -56,11 +56,11 @@ def load(root, tmp_path_factory):
     return load_example
 
 
-def build(load, name):
+def build(load, name, freq=FREQUENCY):
     """The flowgraph as its script has it just before the start."""
     example = load(name)
     settings = {} if name in RECEIVERS else {"callsign": "M0ABC"}
-    flowgraph = getattr(example, name)(freq=FREQUENCY, **settings)
+    flowgraph = getattr(example, name)(freq=freq, **settings)
     example.snippets_main_after_init(flowgraph)
     return flowgraph
 
@@ -246,6 +246,14 @@ def test_no_radio_is_opened_without_a_frequency_and_a_call_sign(name, air, load)
         with pytest.raises(SystemExit, match=f"Set {missing}"):
             example.main(options=example.argument_parser().parse_args([given]))
     assert air.sinks == air.sources == []
+
+
+@in_own_process
+def test_no_flowgraph_starts_on_a_frequency_that_its_radio_lacks(air, load):
+    for name in TRANSMITTERS + TRANSCEIVERS + RECEIVERS:
+        with pytest.raises((SystemExit, ValueError), match="write 433.92e6"):
+            build(load, name, 433.92)
+    assert not any(device.has_streamed for device in air.sinks + air.sources)
 
 
 @in_own_process

@@ -59,7 +59,6 @@ class Air:
         self.plugged_in = True
         # An unplugged USRP's commands then throw, as on a dead link; else only its samples cease.
         self.commands_throw = False
-        self.serial = PEER.removeprefix("serial=") if peer else "own"
         # How far from the frequency that it is asked for a radio ends up.
         self.mistuning = 0
 
@@ -146,7 +145,8 @@ class SoapySettings:
 
     def set_frequency(self, channel, frequency):
         lowest, highest = FREQUENCIES[self.driver]
-        self.air.require(lowest <= frequency <= highest, f"no such frequency: {frequency}")
+        if self.driver == "hackrf":
+            self.air.require(lowest <= frequency <= highest, f"it crashes on {frequency} Hz")
         self.frequency = self.oscillator = frequency + self.air.mistuning
 
     def get_frequency(self, channel):
@@ -156,16 +156,9 @@ class SoapySettings:
         lowest, highest = FREQUENCIES[self.driver]
         return [SimpleNamespace(minimum=lambda: lowest, maximum=lambda: highest)]
 
-    def get_hardware_key(self):
-        return "Invalid Board ID" if self.is_gone() else self.driver
-
-    def get_hardware_info(self):
-        return {"serial": self.air.serial}
-
     def set_gain(self, channel, *name_and_value):
         """Without a name it is the overall gain, which for an RTL-SDR is its tuner's."""
         *name, value = name_and_value
-        self.air.require(not self.is_dead, "the driver crashes as it logs a gain that has failed")
         self.take_gain(name[0] if name else "TUNER", value)
 
     def set_bandwidth(self, channel, value):

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,12 +9,14 @@ from gnuradio import filter, gr
 from nlc_core.threaded_radio import FileName, Tell, cause_of
 
 from . import tuning
-from .hackrf_driver import FREQUENCIES, Guarded, read_whole_buffers
-from .hackrf_turn import QUEUED_SECONDS, SAMP_RATE, TurnSource
+from .hackrf_driver import Guarded, check_range, read_whole_buffers
+from .hackrf_turn import SAMP_RATE, TurnSource
 from .inner import Chain
 from .ports import MODEM_OUTPUTS, RadioBlock
 from .sdr import SdrRadio
+from .soapy_library import USUAL_LOG_LEVEL, first_serial, log_level
 
+DRIVER = "driver=hackrf"
 DECIMATION = 32
 # The narrowest analogue filter. Unless told, the driver leaves one four times as wide.
 FILTER_HZ = 1.75e6
@@ -24,10 +25,17 @@ FILTER_HZ = 1.75e6
 RECEIVE_OFFSET_HZ = 600e3
 MIN_SYMBOL_RATE = 80
 # Any program that looks for a HackRF opens each free one for a moment.
-REOPEN_TRIES, REOPEN_SECONDS = 5, 0.05
+OPEN_TRIES, OPEN_SECONDS = 5, 0.05
 MAX_TX_GAIN_DB = 47
 MAX_LNA_GAIN_DB, LNA_STEP_DB = 40, 8
 MAX_VGA_GAIN_DB, VGA_STEP_DB = 62, 2
+
+
+def with_serial(arguments: str, serial: str) -> str:
+    """An index, `hackrf=N`, is dropped: it may name another radio after a plug has been pulled."""
+    given = [pair for pair in arguments.split(",") if pair.strip()]
+    others = [pair for pair in given if pair.split("=")[0].strip() not in ("serial", "hackrf")]
+    return ",".join([*others, f"serial={serial}"])
 
 
 class HackRf(SdrRadio):
@@ -61,7 +69,7 @@ class HackRf(SdrRadio):
         super().__init__(
             "the HackRF", freq, symbol_rate, mode, max_freq_offset, tuning_offset, listen, tell
         )
-        tuning.check_range(self.title, FREQUENCIES, self.freq, RECEIVE_OFFSET_HZ)
+        check_range(self.freq, RECEIVE_OFFSET_HZ)
         self.device = device
         self.serial: str | None = None
         self.choose_tx_gain(tx_gain)
@@ -83,7 +91,7 @@ class HackRf(SdrRadio):
             raise ValueError(
                 f"a HackRF cannot send at this symbol_rate: the lowest is {MIN_SYMBOL_RATE}"
             )
-        tuning.check_range(self.title, FREQUENCIES, self.freq, self.tuning_offset)
+        check_range(self.freq, self.tuning_offset)
 
     def apply_gains(self) -> None:
         """The transmitter is given its gain when it is opened for a turn."""
@@ -108,15 +116,13 @@ class HackRf(SdrRadio):
         sink = self.open("sink", self.tuning_offset)
         sink.set_gain(0, "VGA", round(self.tx_gain))
         self.play([turn, sink.block])
-        if turn.longest_pause > QUEUED_SECONDS:
+        if turn.has_hole:
             raise RuntimeError("the computer fell behind the HackRF, which left a hole in a burst")
 
     def open(self, kind: str, offset: float) -> Guarded:
-        block = self.find(kind)
-        # Of the settings, only this one raises if the device has gone.
-        block.set_sample_rate(0, SAMP_RATE)
-        self.serial = self.serial or block.get_hardware_info()["serial"]
-        device = Guarded(block)
+        device = Guarded(self.find(kind))
+        # This comes first, since it raises if the device has gone, where the frequency would crash.
+        device.set_sample_rate(0, SAMP_RATE)
         # After the rate, which resets the filter.
         device.set_bandwidth(0, FILTER_HZ)
         device.set_frequency(0, self.freq + offset)
@@ -125,30 +131,27 @@ class HackRf(SdrRadio):
         return device
 
     def find(self, kind: str) -> gr.basic_block:
-        """Once a radio has been opened, no other will do."""
-        # SoapySDR would print a line at each opening. It reads this when it is loaded.
-        os.environ.setdefault("SOAPY_SDR_LOG_LEVEL", "WARNING")
-        tries_left = REOPEN_TRIES if self.serial else 1
+        tries_left = OPEN_TRIES
         while True:
             try:
-                from gnuradio import soapy
-
-                make = getattr(soapy, kind)
-                return make("driver=hackrf", "fc32", 1, self.device_arguments(), "", [""], [""])
+                return self.make_block(kind)
             except (RuntimeError, ImportError) as error:
                 tries_left -= 1
-                if tries_left == 0 or self.stopping.wait(REOPEN_SECONDS):
+                if tries_left == 0 or self.stopping.wait(OPEN_SECONDS):
                     hint = "" if self.serial else ". Is soapysdr-module-hackrf installed?"
                     cause = cause_of(error) + hint
                     raise RuntimeError(f"cannot open the HackRF: {cause}") from error
 
-    def device_arguments(self) -> str:
-        """An index, `hackrf=N`, may name another radio after a plug has been pulled."""
-        if self.serial is None:
-            return self.device
-        given = [pair for pair in self.device.split(",") if pair.strip()]
-        others = [pair for pair in given if pair.split("=")[0].strip() not in ("serial", "hackrf")]
-        return ",".join([*others, f"serial={self.serial}"])
+    def make_block(self, kind: str) -> gr.basic_block:
+        """Once a radio has been opened, no other will do."""
+        from gnuradio import soapy
+
+        serial = self.serial or first_serial(f"{DRIVER},{self.device}")
+        arguments = with_serial(self.device, serial) if serial else self.device
+        with log_level(USUAL_LOG_LEVEL):
+            block = getattr(soapy, kind)(DRIVER, "fc32", 1, arguments, "", [""], [""])
+        self.serial = serial
+        return block
 
     def close(self) -> None:
         self.source = None

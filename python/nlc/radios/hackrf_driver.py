@@ -4,13 +4,19 @@ from typing import Any
 
 from gnuradio import gr
 
+from . import tuning
 from .hackrf_turn import BUFFER_SAMPLES
-from .tuning import Band
+from .soapy_library import log_level
 
 # Its makers' range. The driver claims to start at 0 Hz, and crashes on a frequency that is refused.
-FREQUENCIES = Band(1e6, 6e9)
+FREQUENCIES = tuning.Band(1e6, 6e9)
 # A quarter of a second.
 SOURCE_BUFFERS = 16
+
+
+def check_range(freq: float, offset: float) -> None:
+    """Call this before the radio is tuned to `offset` Hz from `freq`."""
+    tuning.check_range("the HackRF", FREQUENCIES, freq, offset)
 
 
 def read_whole_buffers(source: gr.basic_block) -> None:
@@ -24,21 +30,22 @@ def read_whole_buffers(source: gr.basic_block) -> None:
 
 
 class Guarded:
-    """A source or a sink that is asked whether it is there before it is given a setting.
+    """A source or a sink whose gain and bandwidth may be set though its plug is out.
 
-    SoapyHackRF crashes as it logs a setting that has failed, as all do once the plug is out.
+    SoapyHackRF crashes as it formats the line that logs such a failure, so the line is not made.
+    A frequency is not treated so, because its failure would then go unnoticed.
     """
 
     def __init__(self, block: gr.basic_block) -> None:
         self.block = block
-        # This is read from the device each time.
-        self.board = block.get_hardware_key()
 
-    def answers(self) -> bool:
-        return self.block.get_hardware_key() == self.board
+    def set_gain(self, channel: int, name: str, gain: float) -> None:
+        with log_level("CRITICAL"):
+            self.block.set_gain(channel, name, gain)
+
+    def set_bandwidth(self, channel: int, hertz: float) -> None:
+        with log_level("CRITICAL"):
+            self.block.set_bandwidth(channel, hertz)
 
     def __getattr__(self, name: str) -> Any:
-        """A setting for a device that has gone is passed over."""
-        if name in ("set_frequency", "set_bandwidth", "set_gain") and not self.answers():
-            return lambda *_: None
         return getattr(self.block, name)

@@ -15,12 +15,12 @@ from nlc_core import modulate
 SAMP_RATE = 8e6
 # The driver sends only whole buffers.
 BUFFER_SAMPLES = 131_072
+BUFFER_SECONDS = BUFFER_SAMPLES / SAMP_RATE
 # The first four buffers can be lost when the stream starts.
 LEAD_BUFFERS = 4
-# 15 wait in SoapyHackRF and 4 in libhackrf. Closing the stream drops them.
-QUEUED_BUFFERS = 19
-TAIL_BUFFERS = QUEUED_BUFFERS + 1
-QUEUED_SECONDS = QUEUED_BUFFERS * BUFFER_SAMPLES / SAMP_RATE
+# So many wait in SoapyHackRF, and so many are on their way in libhackrf. Closing drops them all.
+RING_BUFFERS, USB_BUFFERS = 15, 4
+TAIL_BUFFERS = RING_BUFFERS + USB_BUFFERS + 1
 # With this many, a linear interpolator's images are over 70 dB down.
 MIN_SAMPLES_PER_SYMBOL = 48
 WORK_DONE = -1
@@ -32,11 +32,22 @@ def interpolation_for(symbol_rate: float) -> int:
     return 2 ** max(0, math.floor(math.log2(most)))
 
 
-class TurnSource(gr.sync_block):
-    """Gives the bursts of `packets`, `shift` Hz from the oscillator, between empty buffers.
+class RingLevel:
+    """Reckons how full the driver's ring is, since gr-soapy does not report an underrun."""
 
-    `longest_pause` is the most seconds between two buffers, while bursts were still to come.
-    """
+    def __init__(self) -> None:
+        self.buffers = 0.0
+        self.added_at = -math.inf
+
+    def add(self, now: float) -> bool:
+        """Notes one more buffer. False if the ring had run empty before it."""
+        left = self.buffers - (now - self.added_at) / BUFFER_SECONDS
+        self.buffers, self.added_at = min(max(left, 0), RING_BUFFERS) + 1, now
+        return left >= 0
+
+
+class TurnSource(gr.sync_block):
+    """Gives the bursts of `packets`, `shift` Hz from the oscillator, between empty buffers."""
 
     def __init__(self, packets: list[bytes], symbol_rate: float, mode: str, shift: float) -> None:
         super().__init__("nlc_hackrf_turn", None, [np.complex64])
@@ -55,8 +66,8 @@ class TurnSource(gr.sync_block):
         # For each sample of a buffer, the weights of the two that it lies between.
         self.weights = [(carrier * part).astype(np.complex64) for part in (1 - share, share)]
         self.given = 0
-        self.given_at: float | None = None
-        self.longest_pause = 0.0
+        self.ring = RingLevel()
+        self.has_hole = False
 
     def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         index, out = self.given - LEAD_BUFFERS, outputs[0][:BUFFER_SAMPLES]
@@ -64,9 +75,10 @@ class TurnSource(gr.sync_block):
             return WORK_DONE
         if 0 <= index < self.burst_buffers:
             self.interpolate(index, out.reshape(self.step, -1))
-            self.time_pause()
         else:
             out[:] = 0
+        if not self.ring.add(time.monotonic()) and 0 < index < self.burst_buffers:
+            self.has_hole = True
         self.given += 1
         return BUFFER_SAMPLES
 
@@ -75,9 +87,3 @@ class TurnSource(gr.sync_block):
         known = phase * self.baseband[index * self.step : (index + 1) * self.step + 1, np.newaxis]
         np.multiply(known[:-1], self.weights[0], out=out)
         out += known[1:] * self.weights[1]
-
-    def time_pause(self) -> None:
-        now = time.monotonic()
-        if self.given_at is not None:
-            self.longest_pause = max(self.longest_pause, now - self.given_at)
-        self.given_at = now

@@ -4,7 +4,7 @@ The oscillator's leak lies one offset from the channel, and the image from I/Q i
 should be clear of what a receiver searches, and within the band.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Band(NamedTuple):
@@ -69,6 +69,14 @@ def check_tuned(title: str, wanted: float, tuned: float) -> None:
     """Raises ValueError unless the frequency that was read back is the one that was set."""
     if not abs(tuned - wanted) <= TUNING_TOLERANCE_HZ:
         raise ValueError(f"{title} was asked for {wanted:.10g} Hz, and tuned to {tuned:.10g} Hz")
+
+
+def check_soapy(title: str, block: Any, freq: float, offset: float = 0) -> None:
+    """Both checks, for a gr-soapy block that has been tuned `offset` Hz from `freq`."""
+    ranges = block.get_frequency_range(0)
+    covered = Band(min(part.minimum() for part in ranges), max(part.maximum() for part in ranges))
+    check_range(title, covered, freq, offset)
+    check_tuned(title, freq + offset, block.get_frequency(0))
 
 
 def band_of(freq: float) -> Band | None:
