@@ -52,6 +52,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['Off', 'On']
   hide: ${ 'none' if listen else 'part' }
+- id: more_rates
+  label: More Rates
+  dtype: raw
+  default: None
+  hide: part
 
 inputs:
 - domain: message
@@ -85,7 +90,7 @@ asserts:
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.hackrf_radio(freq=${freq}, symbol_rate=${symbol_rate}, mode=${mode}, max_freq_offset=${max_freq_offset}, tx_gain=${tx_gain}, rx_gain=${rx_gain}, tuning_offset=${tuning_offset}, device=${device}, record=${record}, listen=${listen})
+  make: nlc.hackrf_radio(freq=${freq}, symbol_rate=${symbol_rate}, mode=${mode}, max_freq_offset=${max_freq_offset}, tx_gain=${tx_gain}, rx_gain=${rx_gain}, tuning_offset=${tuning_offset}, device=${device}, record=${record}, listen=${listen}, more_rates=${more_rates})
   callbacks:
   - set_tx_gain(${tx_gain})
   - set_rx_gain(${rx_gain})
@@ -99,6 +104,7 @@ documentation: |-
   Tuning Offset: the transmitter's oscillator from the frequency. None chooses one that keeps its leak and its image in the band.
   Record To: a name for a SigMF recording of what it hears.
   Listen Only: the transmitter is never opened.
+  More Rates: other symbol rates to hear, as a list. None hears 9600, 4800 and 2400; [] saves CPU.
 
   `busy` is true while a burst is on the air. `error` has the packets that were not sent and the bursts that could not be corrected. `symbols` feeds a constellation sink, and `spectrum` a frequency sink of type Complex Message, 250 kHz wide.
 

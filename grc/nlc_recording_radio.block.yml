@@ -38,6 +38,11 @@ parameters:
   dtype: real
   default: '0'
   hide: ${ 'none' if center_freq else 'part' }
+- id: more_rates
+  label: More Rates
+  dtype: raw
+  default: None
+  hide: part
 
 inputs:
 - domain: message
@@ -70,7 +75,7 @@ asserts:
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.recording_radio(path=${path}, freq=${freq}, symbol_rate=${symbol_rate}, max_freq_offset=${max_freq_offset}, samp_rate=${samp_rate}, datatype=${datatype}, center_freq=${center_freq})
+  make: nlc.recording_radio(path=${path}, freq=${freq}, symbol_rate=${symbol_rate}, max_freq_offset=${max_freq_offset}, samp_rate=${samp_rate}, datatype=${datatype}, center_freq=${center_freq}, more_rates=${more_rates})
 
 documentation: |-
   Gives the packets in a recording, as fast as it can find them, and then ends. It takes the place of a radio in front of a listening NLC Station, and sends nothing.
@@ -78,6 +83,7 @@ documentation: |-
   Recording: SigMF or an archive of it, I/Q WAV, or raw samples.
   Frequency: of the channel; 0 for the recording's centre.
   Sample Rate, Datatype, Centre: what a raw file lacks, such as 2e6, cu8 and 434.2e6. Each overrides what a file says, unless it is 0 or empty.
+  More Rates: other symbol rates to hear, as a list. None hears 9600, 4800 and 2400; [] saves CPU.
 
   `busy` is true while a burst is on the air. `error` has the packets that were not sent and the bursts that could not be corrected. `symbols` feeds a constellation sink, and `spectrum` a frequency sink of type Complex Message.
 
