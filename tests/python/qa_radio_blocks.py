@@ -316,6 +316,7 @@ while not air.sources[0].streaming:
 air.commands_throw, air.plugged_in = True, False
 post(radio, [b"Anyone?"], then_end=False)
 flowgraph.wait()
+time.sleep(0.1)
 print(radio.failed, radio.unsent)
 """
 

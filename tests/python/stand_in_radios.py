@@ -4,6 +4,7 @@ The rules are from the source of gr-uhd, gr-soapy, SoapyHackRF and libhackrf. A 
 in `Air.violations`, since an exception in a block's thread would never reach the test.
 """
 
+import threading
 import time
 from types import SimpleNamespace
 
@@ -269,7 +270,11 @@ class SoapySource(SoapySettings, Source):
 
 
 class UsrpSource(UhdSettings, Source):
-    pass
+    def work(self, _, outputs):
+        if self.air.commands_throw and self.is_gone():
+            # Nobody stops it now, and unlike UHD this would call into Python as that exits.
+            threading.Event().wait()
+        return super().work(_, outputs)
 
 
 class Sink(Device):
