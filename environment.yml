@@ -24,5 +24,6 @@ dependencies:
   - xxhash
   - curl # For `nlc import`.
   - prompt_toolkit # For nlc-chat.
+  - pyserial # For a modem on a serial port.
   - pyte
   - pytest

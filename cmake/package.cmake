@@ -47,5 +47,6 @@ if(ENABLE_GNURADIO)
     # The bindings are built for one minor version of Python. Companion needs GTK's typelib.
     set(CPACK_DEBIAN_PACKAGE_DEPENDS
         "gnuradio, gir1.2-gtk-3.0, python3, python${PYTHON_VERSION_MAJOR}.${PYTHON_VERSION_MINOR}")
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", python3-serial")
 endif()
 include(CPack)

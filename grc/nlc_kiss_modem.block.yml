@@ -39,6 +39,13 @@ parameters:
   options: ['False', 'True']
   option_labels: ['Off', 'On']
   hide: ${ 'none' if listen else 'part' }
+- id: ask_queue
+  label: Ask Queue
+  dtype: enum
+  default: 'None'
+  options: ['None', 'True', 'False']
+  option_labels: [On port 8001, 'Yes', 'No']
+  hide: part
 
 inputs:
 - domain: message
@@ -62,7 +69,7 @@ asserts:
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.kiss_modem(callsign=${callsign}, modem=${modem}, serial_speed=${serial_speed}, bit_rate=${bit_rate}, turnaround=${turnaround}, kiss_port=${kiss_port}, listen=${listen})
+  make: nlc.kiss_modem(callsign=${callsign}, modem=${modem}, serial_speed=${serial_speed}, bit_rate=${bit_rate}, turnaround=${turnaround}, kiss_port=${kiss_port}, listen=${listen}, ask_queue=${ask_queue})
 
 documentation: |-
   Sends each PDU through a KISS modem, such as Dire Wolf or a TNC, in an AX.25 UI frame addressed to NLC. Gives such frames from other stations at `out`, with the sender in the metadata `from`.
@@ -72,6 +79,9 @@ documentation: |-
   Serial Speed: of the serial port, such as 9600; 0 leaves the port as it is set.
   Bit Rate, Turnaround: the modem's speed on the air, and the seconds that it adds to a transmission. They do not set the modem; give the same to the NLC Station.
   KISS Port: the modem's radio to send on. All are heard.
+  Ask Queue: ask Dire Wolf when a frame has left, so that a station repeats no sooner. A hardware TNC may take the question for a setting.
+
+  Do not use an APRS channel: an IGate would upload these frames.
 
   A packet that cannot be sent leaves by `error`, with the cause in its metadata.
 

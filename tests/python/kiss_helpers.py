@@ -104,14 +104,15 @@ def serial_cable(processes):
     return os.ttyname(first_port), os.ttyname(second_port)
 
 
-def dire_wolf(processes, name):
+def dire_wolf(processes, name, full_duplex=True):
     """Its microphone is a pipe, its loudspeaker a file, and its KISS port a serial one."""
     own_port, port = serial_cable(processes)
     settings, audio = (processes.folder / f"{name}.{end}" for end in ("conf", "raw"))
     audio.touch()
     settings.write_text(
         f'ADEVICE stdin "file:{audio.name},raw"\nMYCALL {name}\nMODEM 1200\n'
-        f"FULLDUP ON\nKISSPORT 0\nAGWPORT 0\nSERIALKISS {own_port} 9600\n"
+        f"FULLDUP {'ON' if full_duplex else 'OFF'}\n"
+        f"KISSPORT 0\nAGWPORT 0\nSERIALKISS {own_port} 9600\n"
     )
     modem = processes.start(["direwolf", "-t", "0", "-c", settings.name])
     loudspeaker = processes.enter_context(audio.open("rb"))

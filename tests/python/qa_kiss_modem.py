@@ -95,14 +95,16 @@ def test_other_traffic_and_noise_are_passed_over(heard_of):
 def test_a_frame_is_found_however_the_stream_is_cut():
     unwrapper, stream = framing.Unwrapper(), kiss(EVERY_BYTE, port=12) * 2
     found = [frame for byte in stream for frame in unwrapper.feed(bytes([byte]))]
-    assert found == [(12, EVERY_BYTE)] * 2
+    assert found == [(12, framing.DATA_COMMAND, EVERY_BYTE)] * 2
 
 
 def test_a_stream_without_frame_ends_is_not_hoarded():
-    unwrapper = framing.Unwrapper()
+    dropped = []
+    unwrapper = framing.Unwrapper(on_too_long=lambda: dropped.append(True))
     for _ in range(100):
         assert not list(unwrapper.feed(bytes(4096)))
     assert len(unwrapper.unfinished) <= framing.MAX_ESCAPED_BYTES + 1
+    assert list(unwrapper.feed(kiss(b"next", command=6))) == [(0, 6, b"next")] and dropped == [True]
 
 
 DIRECT, BY_A, BY_B = ["A", "B"], ["A*", "B"], ["A*", "B*"]
@@ -222,6 +224,27 @@ def test_a_serial_port_gets_its_speed_and_passes_every_byte_to_a_slow_modem(atta
     os.close(far_end)
     wait_until(lambda: link.news)
     assert link.news[0].startswith("lost the modem")
+
+
+def test_a_serial_port_is_locked_and_keeps_its_own_settings(attach):
+    far_end, port = pty.openpty()
+    settings = termios.tcgetattr(port)
+    settings[2] |= termios.CRTSCTS
+    settings[4:6] = [termios.B19200] * 2
+    termios.tcsetattr(port, termios.TCSANOW, settings)
+    link = attach(os.ttyname(port))
+    with pytest.raises(OSError, match="another program has the port open"):
+        nlc.kiss_modem("G4XYZ", os.ttyname(port), 1200)
+    _, _, control, _, _, speed, _ = termios.tcgetattr(port)
+    assert control & termios.CRTSCTS and speed == termios.B19200
+
+    post(link.block, [b"mine"])
+    assert link.block.wait_sent(PATIENCE)
+    link.flowgraph.stop()
+    link.flowgraph.wait()
+    nlc.kiss_modem("G4XYZ", os.ttyname(port))
+    os.close(port)
+    os.close(far_end)
 
 
 @pytest.mark.parametrize(

@@ -17,24 +17,26 @@ class Line:
         self.unwrapper = framing.Unwrapper()
         self.unwritten = b""
 
-    def wait(self, seconds: float, to_write: bool) -> None:
-        """Returns early if there is something to read, or room to write if that is wanted."""
+    def wait(self, seconds: float) -> None:
+        """Returns early if there is something to read, or room for what is unwritten."""
         poller = select.poll()
-        poller.register(self.file, select.POLLIN | (select.POLLOUT if to_write else 0))
+        poller.register(self.file, select.POLLIN | (select.POLLOUT if self.unwritten else 0))
         poller.poll(seconds * 1000)
 
-    def read(self) -> Iterator[tuple[int, bytes]]:
-        """The KISS port and the content of each frame that has arrived."""
+    def read(self) -> Iterator[framing.Frame]:
         piece = self.file.read(READ_BYTES)
         if piece == b"":
             raise ConnectionError("it closed the connection")
         return self.unwrapper.feed(piece or b"")
 
-    def write(self, port: int, frame: bytes) -> bool:
-        """False if the modem has not taken all of it yet. Then call again with the same frame."""
-        wrapped = self.unwritten or framing.wrap(port, frame)
-        written = self.file.write(wrapped) or 0
-        self.unwritten = wrapped[written:]
+    def put(self, frame: framing.Frame) -> None:
+        """For `flush` to write."""
+        self.unwritten += framing.wrap(frame.port, frame.content, frame.command)
+
+    def flush(self) -> bool:
+        """False if the modem has not taken everything yet."""
+        if self.unwritten:
+            self.unwritten = self.unwritten[self.file.write(self.unwritten) or 0 :]
         return not self.unwritten
 
     def close(self) -> None:
