@@ -7,16 +7,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-import pmt
-from gnuradio import blocks, gr, nlc
-from gnuradio.nlc.audio.passband import SAMP_RATE, Passband
-from gnuradio.nlc.audio.transmitters import Transmission
-from gnuradio.nlc.radios.ports import Packet
+from nlc_core import AudioReceiver, Passband
+from nlc_core.audio.transmission import Burst, Transmission, Waveform
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests/python"))
-from audio_paths import AudioPath, emphasis, room, voice_filter  # noqa: E402
+from audio_paths import RATE, AudioPath, emphasis, room, voice_filter  # noqa: E402
 
 PACKET_BYTES = 32
+LEVEL = 0.5
 # Noise is stated in this bandwidth, as is usual for voice channels.
 NOISE_HZ = 2500
 # Each gives a response and a mistuning. A burst passes two radios' filters.
@@ -35,36 +33,31 @@ PATHS: dict[str, Callable[[np.random.Generator], tuple[np.ndarray | float, float
 
 
 def heard_in(audio: np.ndarray, passband: Passband) -> set[bytes]:
-    tuner, rate = passband.tuner(SAMP_RATE)
-    receiver = nlc.burst_rx(rate, passband.symbol_rate, passband.max_freq_offset)
-    source, store = blocks.vector_source_f(audio.tolist()), blocks.message_debug()
-    flowgraph = gr.top_block()
-    flowgraph.connect(source, *tuner, receiver)
-    flowgraph.msg_connect(receiver, "out", store, "store")
-    flowgraph.run()
-    messages = [store.get_message(index) for index in range(store.num_messages())]
-    while store.nmsgs(pmt.intern("store")):
-        messages.append(store.delete_head_nowait(pmt.intern("store")))
-    return {bytes(pmt.u8vector_elements(pmt.cdr(message))) for message in messages}
+    receiver = AudioReceiver(RATE, passband)
+    events = receiver.receive(audio) + receiver.flush()
+    return {event.payload for event in events if event.kind == "burst" and event.payload}
 
 
-def arrivals(sending: Transmission, path: str, snrs_db: list[float], bursts: int) -> list[int]:
+def arrivals(
+    passband: Passband, mode: str, path: str, snrs_db: list[float], bursts: int
+) -> list[int]:
     """Each burst has its own room, and each SNR is that of the audio as it arrives."""
     rng = np.random.default_rng(1)
     packets = [rng.bytes(PACKET_BYTES) for _ in range(bursts)]
+    sending, waveform = Transmission(), Waveform(mode, passband.symbol_rate, passband.center)
     pieces, powers = [], []
     for packet in packets:
         response, mistuning = PATHS[path](rng)
-        pause = np.zeros(rng.integers(SAMP_RATE // 4, SAMP_RATE // 2))
-        sent = np.concatenate([sending.audio(Packet(packet)), pause])
+        pause = np.zeros(rng.integers(RATE // 4, RATE // 2))
+        sound = sending.sound([Burst(packet, waveform)], RATE)
+        sent = np.concatenate([LEVEL * sound.samples, pause])
         pieces.append(AudioPath(response, mistuning, ppm=100).carry(sent))
-        burst_end = sending.seconds(PACKET_BYTES) - sending.tail
-        burst = pieces[-1][round(sending.lead_in * SAMP_RATE) : round(burst_end * SAMP_RATE)]
+        burst = pieces[-1][round(sending.lead_in * RATE) : sound.ends[0]]
         powers.append(np.mean(burst**2))
-    audio = np.concatenate([np.zeros(SAMP_RATE), *pieces])
-    noise = rng.normal(0, np.sqrt(np.mean(powers) * SAMP_RATE / 2 / NOISE_HZ), len(audio))
+    audio = np.concatenate([np.zeros(RATE), *pieces])
+    noise = rng.normal(0, np.sqrt(np.mean(powers) * RATE / 2 / NOISE_HZ), len(audio))
     return [
-        len(heard_in(audio + noise * 10 ** (-snr_db / 20), sending.passband) & set(packets))
+        len(heard_in(audio + noise * 10 ** (-snr_db / 20), passband) & set(packets))
         for snr_db in snrs_db
     ]
 
@@ -85,8 +78,7 @@ def main() -> None:
         for mode in options.modes:
             for symbol_rate in options.symbol_rates:
                 passband = Passband(symbol_rate, options.center, options.max_offset)
-                sending = Transmission(passband, mode, level=0.5, lead_in=0.25, tail=0.15)
-                counts = arrivals(sending, path, options.snrs, options.bursts)
+                counts = arrivals(passband, mode, path, options.snrs, options.bursts)
                 print(f"{path:11} {mode:6} {symbol_rate:5g}", *(f"{n:4}" for n in counts))
 
 

@@ -25,6 +25,11 @@ parameters:
   label: Level
   dtype: real
   default: '0.5'
+- id: tuning
+  label: Tuning Tone
+  dtype: raw
+  default: 'False'
+  hide: part
 - id: listen
   label: Listen Only
   dtype: bool
@@ -77,8 +82,8 @@ parameters:
 - id: max_transmit
   label: Max Transmission (s)
   category: Timing
-  dtype: real
-  default: '60'
+  dtype: raw
+  default: None
   hide: part
 # Mako, which fills in the templates, keeps the name `buffer` for itself.
 - id: card_buffer
@@ -127,36 +132,43 @@ outputs:
 - domain: message
   id: spectrum
   optional: true
+- domain: message
+  id: meter
+  optional: true
 
 asserts:
-- ${ 50 <= symbol_rate <= 2 * min(center - 300, 2700 - center) / 1.35 }
+- ${ 18.75 <= symbol_rate <= 2 * min(center - 300, 2700 - center) / 1.35 }
 - ${ 0 <= max_freq_offset <= center - 0.675 * symbol_rate }
 - ${ mode in ('steady', 'robust', 'fast') }
 - ${ ptt in ('vox', 'rigctld', 'rigctld-data') }
 - ${ 0.001 <= level <= 1 }
 - ${ 0 <= lead_in <= 10 and 0 <= tail <= 10 }
-- ${ 1 <= max_transmit <= 600 }
+- ${ max_transmit is None or 1 <= max_transmit <= 600 }
 - ${ 0.02 <= card_buffer <= 2 }
 
 templates:
   imports: from gnuradio import nlc
   make: nlc.audio_radio(input_device=${input_device}, output_device=${output_device}, symbol_rate=${symbol_rate}, mode=${mode}, center=${center}, max_freq_offset=${max_freq_offset}, level=${level}, lsb=${lsb}, ptt=${ptt}, rigctld=${rigctld}, lead_in=${lead_in}, tail=${tail}, max_transmit=${max_transmit}, buffer=${card_buffer}, wav_in=${wav_in}, wav_out=${wav_out}, record=${record}, listen=${listen})
+  callbacks:
+  - set_level(${level})
+  - set_tuning(${tuning})
 
 documentation: |-
   Sends and hears packets as audio inside 300 to 2,700 Hz: through an SSB or FM radio, a loudspeaker and a microphone, or WAV files. Give the station this block's symbol_rate, mode and turnaround.
 
-  Input Device, Output Device: as for the Audio Source and Sink. Empty is the system's default.
+  Input Device, Output Device: ALSA's names, which `nlc-chat --list-devices` shows. Empty is the system's default.
   Symbol Rate: the same at both ends. At most 1777.
-  Level: the audio's peak, where 1 is full scale.
+  Level: the audio's peak, where 1 is full scale. A slider may set it while it runs.
+  Tuning Tone: a button's variable. A tone is sent from when that turns true until it turns false, for at most 10 s.
   Keying: by the lead-in alone, or through Hamlib's rigctld. The radio is unkeyed however the program ends.
   Max Offset: how far an SSB radio may be mistuned.
   Lower Sideband: mirrors the audio, so that an LSB radio can work a USB one.
   Lead-in: sound before each burst, while the radio keys up.
   Tail: silence after it. With VOX, set it to the radio's VOX delay.
-  Max Transmission: a packet that would take longer is refused.
-  Card Buffer: raise it if the console shows aU.
+  Max Transmission: a packet that would take longer is refused. None is 60 s, or more at slow rates.
+  Card Buffer: the silence that waits in the card, which a transmission must follow.
   Read WAV, Write WAV: in place of the sound card. Record Input: saves what the card hears. No file is replaced.
 
-  What cannot be sent or corrected leaves by `error`, with the cause in its metadata. `spectrum` suits a frequency sink of type Complex Message, with a bandwidth of 8000 Hz around the centre.
+  What cannot be sent or corrected leaves by `error`, with the cause in its metadata. `spectrum` suits a waterfall or a frequency sink of type Complex Message, with a bandwidth of 8000 Hz and this block's centre. `meter` has the input's peak in dBFS, for a level gauge.
 
 file_format: 1

@@ -36,6 +36,8 @@ endif()
 
 nlc_python_module(_native nlc_core ${NLC_PYTHON_DIR}/nlc_core)
 target_link_libraries(_native PRIVATE nlc)
+nlc_ship(${NLC_PYTHON_DIR}/nlc_core/audio nlc_core/audio/*.py)
+nlc_ship(${NLC_PYTHON_DIR}/nlc_core/wav nlc_core/wav/*.py)
 nlc_ship(${NLC_PYTHON_DIR}/nlc_core/kiss nlc_core/kiss/*.py)
 nlc_ship(${NLC_PYTHON_DIR}/nlc standalone/*.py standalone/py.typed)
 

@@ -1,6 +1,6 @@
 """Natural Language Compression for GNU Radio: text in the fewest bits, for slow links."""
 
-from .audio.radio import audio_radio  # noqa: F401
+from .audio import audio_radio  # noqa: F401
 from .gmsk import gmsk_rx, gmsk_tx  # noqa: F401
 from .kiss import kiss_modem  # noqa: F401
 from .nlc_python import *  # noqa: F401, F403

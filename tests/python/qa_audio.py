@@ -148,11 +148,12 @@ def test_a_burst_at_the_very_end_of_a_file_is_heard(tmp_path, audio):
     assert packets_in(save(tmp_path, np.trim_zeros(audio))) == PACKETS
 
 
-def test_a_file_that_is_cut_off_gives_what_it_has_and_reports_the_rest(tmp_path, audio):
-    path = save(tmp_path, audio)
-    path.write_bytes(path.read_bytes()[: -RATE * 4 // 3 - 1])
+def test_a_file_that_is_cut_off_gives_what_it_has_and_reports_the_rest(tmp_path):
+    audio = written(tmp_path, [LINES[0], "x" * 64])
+    path = save(tmp_path, audio[: 2 * RATE])
+    path.write_bytes(path.read_bytes()[:-1])
     assert packets_in(path) == PACKETS[:1]
-    assert [metadata["payload_bytes"] for _, metadata in heard(path, "error")] == [len(PACKETS[1])]
+    assert [metadata["payload_bytes"] for _, metadata in heard(path, "error")] == [64]
 
 
 def test_a_file_whose_length_was_never_filled_in_is_read(tmp_path, audio):
@@ -177,7 +178,7 @@ def test_a_file_that_cannot_be_read_is_refused_with_the_cause(tmp_path):
     assert "No such file" in cause(tmp_path / "none.wav")
     assert "Is a directory" in cause(tmp_path)
     assert "not a WAV file" in cause(text_file(tmp_path / "song.wav", ["ID3"]))
-    assert "without compression" in cause(save(tmp_path, np.zeros(9), kind="u1", code=7))
+    assert "without compression" in cause(save(tmp_path, np.zeros(9), kind="u1", code=0x1234))
     assert "samples a second, not 4000" in cause(save(tmp_path, np.zeros(9), rate=4000))
     assert "at 0 Hz" in cause(path := save(tmp_path, np.zeros(9), rate=0))
     path.write_bytes(path.read_bytes()[:25])
@@ -198,7 +199,7 @@ def test_what_cannot_be_written_leaves_by_error_with_its_cause(tmp_path):
     text_file(tmp_path / "late.wav", ["mine"])
     flowgraph.msg_connect(radio, "error", store, "store")
     for packet in b"", bytes(500), b"fine":
-        radio.transmitter._post(pmt.intern("in"), pdu(packet))
+        radio._post(pmt.intern("in"), pdu(packet))
     radio.transmitter._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
     run_to_end(flowgraph)
     causes = {packet: metadata["error"] for packet, metadata in received(store)}

@@ -1,4 +1,4 @@
-"""The live path: GNU Radio's audio blocks on stand-in cards, and rigctld's dummy rig."""
+"""The live path: libasound on stand-in cards, and rigctld's dummy rig."""
 
 import os
 import signal
@@ -9,15 +9,15 @@ import sys
 import threading
 import wave
 from contextlib import contextmanager, suppress
+from types import SimpleNamespace
 
 import numpy as np
 import pmt
 import pytest
-from audio_paths import RATE
 from block_helpers import halt, pdu, received
 from gnuradio import blocks, gr, nlc
-from gnuradio.nlc.audio import card, guard, keying, transmitters
-from stand_in_cards import PERIOD, Cards
+from nlc_core.audio import card, guard, keying
+from stand_in_cards import PERIODS_A_SECOND, Cards
 
 needs_rigctld = pytest.mark.needs("rigctld")
 SHORT = {"mode": "fast", "lead_in": 0.05, "tail": 0.05}
@@ -34,7 +34,7 @@ flowgraph = gr.top_block()
 flowgraph.msg_connect(radio, "error", nlc.text_sink(), "in")
 flowgraph.start()
 packet = pmt.make_u8vector({len(LONG_PACKET)}, 0)
-radio.transmitter._post(pmt.intern("in"), pmt.cons(pmt.PMT_NIL, packet))
+radio._post(pmt.intern("in"), pmt.cons(pmt.PMT_NIL, packet))
 raise RuntimeError(input())
 """
 
@@ -119,10 +119,13 @@ class Running:
         self.flowgraph.msg_connect(self.radio, "error", self.errors, "store")
 
     def send(self, packet):
-        self.radio.transmitter._post(pmt.intern("in"), pdu(packet))
+        self.radio._post(pmt.intern("in"), pdu(packet))
 
     def finish(self):
         assert self.radio.wait_sent(120)
+
+    def said(self, words):
+        return [news for news in self.news if words in news]
 
     def causes(self):
         """Once it has stopped."""
@@ -152,10 +155,12 @@ def test_packets_cross_between_cards_and_the_input_is_recorded(cards, tmp_path, 
         assert np.frombuffer(file.readframes(file.getnframes()), "<i2").max() > 16_000
 
 
-def test_the_card_is_fed_between_bursts_and_its_latency_is_within_the_turnaround(cards, wait_until):
+@pytest.mark.parametrize("added_delay", [0, 0.4])
+def test_the_cards_latency_is_within_the_turnaround(cards, wait_until, added_delay):
     """All times are on the card's own clock."""
+    cards.a.configure(added_delay=added_delay)
     with running(cards.a) as a:
-        playout = a.radio.transmitter.playout
+        playout = a.radio.radio._output.playout
         play, asked_at = playout.play, []
 
         def timed_play(*given):
@@ -164,16 +169,13 @@ def test_the_card_is_fed_between_bursts_and_its_latency_is_within_the_turnaround
                 play(*given)
 
         playout.play = timed_play
-        for _ in range(2):
-            idle_until = len(cards.a.played) + RATE // PERIOD // 2
-            wait_until(lambda: len(cards.a.played) > idle_until)
-            a.send(b"packet")
-            a.finish()
-    for start in asked_at:
-        silent_periods = [period.any() for period in cards.a.played[start:]].index(True)
-        # The stand-in's pipe holds three periods more than a card would.
-        assert (silent_periods - 3) * PERIOD / RATE <= playout.latency < 0.25
-    assert playout.latency + 0.1 < a.radio.turnaround < 0.5
+        wait_until(lambda: playout.latency > added_delay + 0.1)
+        a.send(b"packet")
+        a.finish()
+    silent_periods = [period.any() for period in cards.a.played[asked_at[0] :]].index(True)
+    latency = silent_periods / PERIODS_A_SECOND
+    assert latency <= 0.2 + added_delay
+    assert latency + 0.1 < a.radio.profile.turnaround < 0.5 + added_delay
 
 
 def test_it_sends_again_after_an_unlock_and_after_a_new_start(cards, wait_until):
@@ -189,19 +191,13 @@ def test_it_sends_again_after_an_unlock_and_after_a_new_start(cards, wait_until)
 
 
 def test_an_input_that_clips_or_stops_is_reported(cards, wait_until, monkeypatch):
-    class Loud:
-        periods = 50
-
-        def carry(self, audio):
-            self.periods -= 1
-            return np.ones(PERIOD if self.periods > 0 else 0)
-
+    cards.paths[cards.a] = SimpleNamespace(carry=np.ones_like)
     with running(cards.b, listen=True) as b:
-        cards.paths[cards.a] = Loud()
-        wait_until(lambda: any("clipping" in news for news in b.news))
-        monkeypatch.setattr(card, "DEAF_SECONDS", 0.2)
-        wait_until(lambda: any("has stopped" in news for news in b.news))
-        cards.paths.clear()
+        wait_until(lambda: b.said("clipping"))
+        cards.b.is_stuck = True
+        monkeypatch.setattr(card, "STUCK_SECONDS", 0.2)
+        wait_until(lambda: b.said("lost the sound input 'b_in': it stood still"))
+        monkeypatch.setattr(card, "STUCK_SECONDS", 60)
 
 
 @pytest.mark.parametrize("device", ["input_device", "output_device"])
@@ -223,7 +219,7 @@ def test_the_radio_is_keyed_for_all_the_audio_that_leaves_the_card(cards, rig, p
         a.finish()
         assert not rig.is_keyed()
     sounding = 0.05 + nlc.burst_tx.airtime(6, "fast", 1200)
-    assert all(keyed) and len(keyed) == pytest.approx(sounding * RATE / PERIOD, abs=2)
+    assert all(keyed) and len(keyed) == pytest.approx(sounding * PERIODS_A_SECOND, abs=2)
     assert a.causes() == []
 
 
@@ -233,21 +229,22 @@ def test_a_stop_unkeys_and_reports_what_was_not_sent(cards, rig, wait_until):
         a.send(LONG_PACKET)
         wait_until(cards.a.has_sounded)
         assert rig.is_keyed()
-        guard_process = a.radio.transmitter.keying.process
+        guard_process = a.radio.radio._output.keying.process
     assert not rig.is_keyed() and guard_process.wait(60) == 0
-    assert a.causes() == ["the flowgraph or the sound card has stopped"]
+    assert a.causes() == ["the radio was stopped"]
 
 
 @needs_rigctld
-def test_a_card_that_sticks_does_not_leave_the_radio_keyed(cards, rig, monkeypatch):
-    monkeypatch.setattr(transmitters, "STUCK_SECONDS", 0.1)
+def test_a_card_that_sticks_does_not_leave_the_radio_keyed(cards, rig, monkeypatch, wait_until):
     with running(cards.a, **rig.settings) as a:
+        a.send(LONG_PACKET)
+        wait_until(cards.a.has_sounded)
         cards.a.is_stuck = True
-        a.send(b"packet")
+        monkeypatch.setattr(card, "STUCK_SECONDS", 0.1)
         a.finish()
-        cards.a.is_stuck = False
+        monkeypatch.setattr(card, "STUCK_SECONDS", 60)
         assert not rig.is_keyed()
-    assert a.causes() == ["the sound card does not take the audio"]
+    assert "'a_out' was lost: it stood still" in a.causes()[0]
 
 
 @needs_rigctld

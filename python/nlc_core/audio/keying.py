@@ -1,7 +1,10 @@
 """The ways to key a radio."""
 
+import math
 import subprocess
 import sys
+import time
+from collections import deque
 from contextlib import closing, suppress
 from urllib.parse import urlsplit
 
@@ -10,19 +13,28 @@ from . import guard
 PTT_VALUES = {"rigctld": guard.PTT_ON, "rigctld-data": guard.PTT_ON_DATA}
 # The guard needs a moment to leave, and much longer only while it cannot unkey.
 GUARD_EXIT_SECONDS = 1.0
+# An allowance for the commands on a radio's serial line. A slower radio is measured in such steps.
+USUAL_SECONDS = 0.1
+MEASURED_KEYINGS = 3
+
+
+class StillKeyed(OSError):
+    """The radio stayed keyed for as long as it was wanted, and may be still."""
 
 
 class Keying:
     """This one does nothing: a VOX keys the radio on hearing the lead-in."""
 
-    # What keying and unkeying add to a transmission.
-    seconds = 0.0
+    @property
+    def seconds(self) -> float:
+        """What keying and unkeying add to a transmission."""
+        return 0
 
     def key(self, longest: float) -> None:
         """For at most `longest` seconds. Raises OSError if the radio may not be keyed."""
 
     def unkey(self) -> None:
-        """Raises OSError if the radio may still be keyed, or did not stay keyed until now."""
+        """Raises StillKeyed, or another OSError if the radio did not stay keyed until now."""
 
     def close(self) -> None:
         """Until the next `key`."""
@@ -31,13 +43,12 @@ class Keying:
 class RigctldKeying(Keying):
     """Has a guard process do the keying, since this one could die or hang with the radio keyed."""
 
-    # An allowance for two commands on a radio's serial line.
-    seconds = 0.1
-
     def __init__(self, address: str, ptt_on: int) -> None:
         self.host, self.port = parse_address(address)
         self.name = f"rigctld at {address}"
         self.ptt_on = ptt_on
+        self.key_seconds: float | None = None
+        self.measured: deque[float] = deque(maxlen=MEASURED_KEYINGS)
         self.process: subprocess.Popen[bytes] | None = None
         try:
             with closing(guard.Rigctld(self.host, self.port)) as rig:
@@ -47,14 +58,23 @@ class RigctldKeying(Keying):
                 f"cannot reach {self.name}: {guard.cause_of(error)}. Is it running?"
             ) from error
 
+    @property
+    def seconds(self) -> float:
+        """The least of the latest, since one slow keying may be the computer's fault."""
+        steps = math.ceil(min(list(self.measured), default=0) / USUAL_SECONDS)
+        return USUAL_SECONDS * max(steps, 1)
+
     def key(self, longest: float) -> None:
+        self.key_seconds = None
         if not self.process or self.process.poll() is not None:
             self.start_guard()
-        self.request(f"key {longest}")
+        self.key_seconds = self.request(f"key {longest}")
 
     def unkey(self) -> None:
         if self.process:
-            self.request("unkey")
+            seconds = self.request("unkey")
+            if self.key_seconds is not None:
+                self.measured.append(self.key_seconds + seconds)
 
     def close(self) -> None:
         if self.process:
@@ -73,14 +93,20 @@ class RigctldKeying(Keying):
             bufsize=0,
             start_new_session=True,
         )
+        # It answers once it runs, so that its start is not taken for the radio's slowness.
+        self.request("unkey")
 
-    def request(self, line: str) -> None:
+    def request(self, line: str) -> float:
+        """Gives the seconds that it took."""
+        began = time.monotonic()
         assert self.process and self.process.stdin and self.process.stdout
         with suppress(BrokenPipeError):
             self.process.stdin.write(f"{line}\n".encode())
         answer = self.process.stdout.readline().decode().strip() or self.unkey_without_guard()
         if answer != guard.OK:
-            raise OSError(f"{self.name}: {answer}")
+            failure = StillKeyed if answer.startswith(guard.STILL_KEYED) else OSError
+            raise failure(f"{self.name}: {answer}")
+        return time.monotonic() - began
 
     def unkey_without_guard(self) -> str:
         self.close()

@@ -1,6 +1,6 @@
 """A small process that keys a radio through Hamlib's rigctld, and outlives its parent to unkey it.
 
-It is run by its path, and imports nothing of GNU Radio. Each line of its input is a request, and
+It is run by its path, and imports nothing of ours. Each line of its input is a request, and
 is answered by a line: "ok", or the cause of a failure.
 
     key SECONDS   key the radio, for at most so long
@@ -18,11 +18,15 @@ import time
 from contextlib import suppress
 
 OK = "ok"
+STILL_KEYED = "cannot unkey the radio, and will keep trying"
 TIMED_OUT = "the watchdog unkeyed the radio before the audio had ended"
 # Hamlib's values for the `T` command. Some radios take their rear socket's audio only with DATA.
 PTT_OFF, PTT_ON, PTT_ON_DATA = 0, 1, 3
 # Hamlib repeats a command that a radio has not answered, which takes some seconds.
 REPLY_SECONDS = 5.0
+# A radio on a slow line or a network may take much longer to key, and its state to follow.
+KEYING_SECONDS = 20.0
+SETTLING_SECONDS, SETTLING_POLL_SECONDS = 2.0, 0.05
 RETRY_SECONDS = 0.5
 # How long to go on trying to unkey once the parent has gone.
 LAST_EFFORT_SECONDS = 60.0
@@ -60,19 +64,33 @@ class Rigctld:
         self.connection = None
         self.replies_owed = 0
 
+    def is_keyed(self) -> bool | None:
+        """None if rigctld cannot tell, as with some radios and keying lines."""
+        reply = self.ask(f"t {self.vfo_argument}".strip(), KEYING_SECONDS)
+        return int(reply) != PTT_OFF if reply.isdecimal() else None
+
     def set_ptt(self, value: int) -> None:
+        """Reads the state back, since rigctld may answer "RPRT 0" and do nothing."""
+        is_on = value != PTT_OFF
+        seconds = KEYING_SECONDS if is_on else REPLY_SECONDS
         try:
-            reply = self.ask(f"T {self.vfo_argument}{value}")
+            reply = self.ask(f"T {self.vfo_argument}{value}", seconds)
         except ConnectionError:
             self.connect()
-            reply = self.ask(f"T {self.vfo_argument}{value}")
+            reply = self.ask(f"T {self.vfo_argument}{value}", seconds)
         if reply != "RPRT 0":
             raise OSError(f"it answered {reply!r}; check its radio model and PTT type")
+        give_up_at = time.monotonic() + SETTLING_SECONDS
+        while self.is_keyed() not in (is_on, None):
+            if time.monotonic() > give_up_at:
+                raise OSError("it stays unkeyed; is it on?" if is_on else "it still transmits")
+            time.sleep(SETTLING_POLL_SECONDS)
 
-    def ask(self, command: str) -> str:
+    def ask(self, command: str, seconds: float = REPLY_SECONDS) -> str:
         """A late reply keeps the connection, so that an unkey cannot overtake a slow key."""
         if not self.connection:
             raise ConnectionError("not connected")
+        self.connection.settimeout(seconds)
         self.connection.sendall(f"{command}\n".encode())
         self.replies_owed += 1
         while self.replies_owed:
@@ -106,6 +124,8 @@ class Guard:
         self.timed_out = False
         try:
             self.rig.ensure_connected()
+            if self.unkey_at is None and self.rig.is_keyed():
+                return "the radio is transmitting already: another program or its operator keyed it"
             # A command that seems to fail may still have reached the radio.
             self.unkey_at = time.monotonic()
             self.rig.set_ptt(self.ptt_on)
@@ -122,7 +142,7 @@ class Guard:
         except OSError as error:
             self.rig.close()
             self.unkey_at = time.monotonic() + RETRY_SECONDS
-            return f"cannot unkey the radio, and will keep trying: {cause_of(error)}"
+            return f"{STILL_KEYED}: {cause_of(error)}"
         self.unkey_at = None
         return OK
 

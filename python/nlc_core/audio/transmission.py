@@ -1,0 +1,68 @@
+"""The audio that is sent: bursts between a lead-in and a tail, or a tone. Its peaks are 1."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._native import Passband, airtime, modulate_audio
+
+# A tone rises and falls over this time, so that it makes no click.
+RAMP_SECONDS = 0.01
+
+
+class Waveform(NamedTuple):
+    mode: str
+    symbol_rate: float
+    center: float
+
+
+class Burst(NamedTuple):
+    packet: bytes
+    waveform: Waveform
+
+    @property
+    def seconds(self) -> float:
+        return airtime(len(self.packet), self.waveform.mode, self.waveform.symbol_rate)
+
+
+class Sound(NamedTuple):
+    samp_rate: int
+    samples: np.ndarray
+    # For each burst, the sample after its last.
+    ends: list[int]
+
+
+@dataclass(frozen=True)
+class Transmission:
+    """What one keying holds besides its bursts."""
+
+    lead_in: float = 0.25
+    tail: float = 0.15
+    lsb: bool = False
+
+    def seconds(self, bursts: Sequence[Burst]) -> float:
+        return self.lead_in + sum(burst.seconds for burst in bursts) + self.tail
+
+    def sound(self, bursts: Sequence[Burst], samp_rate: int) -> Sound:
+        """Made whole before the radio is keyed, so that a busy computer leaves no gap in it."""
+        pieces = [
+            self.modulate(burst, samp_rate, 0 if index else self.lead_in)
+            for index, burst in enumerate(bursts)
+        ]
+        ends = np.cumsum([len(piece) for piece in pieces]).tolist()
+        tail = np.zeros(round(self.tail * samp_rate), np.float32)
+        return Sound(samp_rate, np.concatenate([*pieces, tail]), ends)
+
+    def modulate(self, burst: Burst, samp_rate: int, lead_in: float) -> np.ndarray:
+        mode, symbol_rate, center = burst.waveform
+        passband = Passband(symbol_rate, center, 0, self.lsb)
+        return modulate_audio(burst.packet, samp_rate, passband, mode, 1, lead_in)
+
+
+def tone(hertz: float, seconds: float, samp_rate: int) -> Sound:
+    times = np.arange(round(seconds * samp_rate)) / samp_rate
+    ramps = np.minimum(np.minimum(times, seconds - times) / RAMP_SECONDS, 1)
+    samples = np.sin(np.pi / 2 * ramps) ** 2 * np.sin(2 * np.pi * hertz * times)
+    return Sound(samp_rate, samples.astype(np.float32), [])
