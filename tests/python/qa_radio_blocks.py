@@ -7,6 +7,7 @@ import sys
 import tarfile
 import threading
 import time
+from unittest import mock
 
 import numpy as np
 import pmt
@@ -112,6 +113,29 @@ def test_packets_that_wait_leave_in_one_turn_and_then_it_listens(kind, air, wait
     assert not is_listening(air)
     if kind == "hackrf":
         assert sum(map(len, sink.pieces)) % HACKRF_BUFFER == 0
+
+
+def sent_as(content, mode, symbol_rate):
+    return type("Packet", (bytes,), {"mode": mode, "symbol_rate": symbol_rate})(content)
+
+
+@each_radio
+def test_each_packet_leaves_in_the_waveform_that_it_names(kind, air, wait_until):
+    waveforms = [("fast", 4800), ("steady", 9600), ("robust", 19200), ("loud", 9600)]
+    radio, listener = RADIOS[kind](FREQUENCY).radio, mock.Mock()
+    for waveform in waveforms:
+        radio.send(sent_as(b"Hi", *waveform))
+    radio.start(listener)
+    wait_until(lambda: listener.on_sent.call_count == 2)
+    radio.stop()
+    too_wide, unknown = [call.args[1] for call in listener.on_refused.call_args_list]
+    assert "wider" in too_wide and "robust" in unknown
+    samples = np.concatenate([sink.radiated(True) for sink in air.sinks])
+    turns = np.arange(len(samples)) * (air.sinks[0].frequency - FREQUENCY) / air.sinks[0].rate
+    receiver = nlc.Receiver(air.sinks[0].rate, 9600, 1000, [4800])
+    events = receiver.receive(samples * np.exp(2j * np.pi * turns)) + receiver.flush()
+    heard = [event.reception for event in events if event.kind == "burst"]
+    assert sorted((about["mode"], about["symbol_rate"]) for about in heard) == waveforms[:2]
 
 
 @each_radio

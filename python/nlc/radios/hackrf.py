@@ -112,7 +112,8 @@ class HackRf(SdrRadio):
 
     def transmit(self, packets: list[bytes]) -> None:
         self.close()
-        turn = TurnSource(packets, self.symbol_rate, self.mode, -self.tuning_offset)
+        bursts = [(packet, self.waveform_of(packet)) for packet in packets]
+        turn = TurnSource(bursts, -self.tuning_offset)
         sink = self.open("sink", self.tuning_offset)
         sink.set_gain(0, "VGA", round(self.tx_gain))
         self.play([turn, sink.block])

@@ -11,6 +11,8 @@ import numpy as np
 from gnuradio import gr
 from nlc_core import modulate
 
+from .live import Waveform
+
 # The lowest rate that its makers advise.
 SAMP_RATE = 8e6
 # The driver sends only whole buffers.
@@ -49,13 +51,13 @@ class RingLevel:
 class TurnSource(gr.sync_block):
     """Gives the bursts of `packets`, `shift` Hz from the oscillator, between empty buffers."""
 
-    def __init__(self, packets: list[bytes], symbol_rate: float, mode: str, shift: float) -> None:
+    def __init__(self, packets: list[tuple[bytes, Waveform]], shift: float) -> None:
         super().__init__("nlc_hackrf_turn", None, [np.complex64])
         # A write of part of a buffer is repeated if the driver then times out.
         self.set_output_multiple(BUFFER_SAMPLES)
-        factor = interpolation_for(symbol_rate)
+        factor = interpolation_for(max(waveform.symbol_rate for _, waveform in packets))
         self.step = BUFFER_SAMPLES // factor
-        bursts = [modulate(packet, SAMP_RATE / factor, symbol_rate, mode) for packet in packets]
+        bursts = [modulate(packet, SAMP_RATE / factor, *waveform) for packet, waveform in packets]
         length = sum(map(len, bursts))
         self.burst_buffers = math.ceil(length / self.step)
         padding = np.zeros(self.burst_buffers * self.step + 1 - length, np.complex64)

@@ -5,6 +5,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from nlc_core import airtime
 from nlc_core.radio import RadioProfile
@@ -21,6 +22,11 @@ TURN_AHEAD_SECONDS = 0.5
 
 class LostForGood(Exception):
     """The device has gone, and its driver cannot open it again."""
+
+
+class Waveform(NamedTuple):
+    symbol_rate: float
+    mode: str
 
 
 class LiveRadio(ThreadedRadio):
@@ -100,7 +106,19 @@ class LiveRadio(ThreadedRadio):
         self.profile_changed()
 
     def airtime_of(self, packet: bytes) -> float:
-        return airtime(len(packet), self.mode, self.symbol_rate)
+        waveform = self.waveform_of(packet)
+        return airtime(len(packet), waveform.mode, waveform.symbol_rate)
+
+    def waveform_of(self, packet: bytes) -> Waveform:
+        """A station may choose one for each packet."""
+        symbol_rate, mode = getattr(packet, "symbol_rate", None), getattr(packet, "mode", None)
+        return Waveform(symbol_rate or self.symbol_rate, mode or self.mode)
+
+    def check(self, packet: bytes) -> None:
+        super().check(packet)
+        self.airtime_of(packet)
+        if self.waveform_of(packet).symbol_rate > self.symbol_rate:
+            raise ValueError("the packet asks for a wider signal than the radio's symbol_rate")
 
     def run(self) -> None:
         self.next_try = 0

@@ -5,6 +5,7 @@ import select
 import socket
 import threading
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -106,6 +107,7 @@ class SimRadio(LiveRadio):
         record: FileName | None = "",
         listen: bool = False,
         tell: Tell | None = None,
+        more_rates: Sequence[float] = (),
     ) -> None:
         super().__init__("the simulated radio", symbol_rate, mode, listen, tell)
         if not abs(snr_db) <= 100:
@@ -117,7 +119,7 @@ class SimRadio(LiveRadio):
         # The silence at each end of a burst, and time to make it and to connect.
         self.turnaround = 2 * SILENCE_SAMPLES / rate + 0.03
         # Both ends must have one symbol rate, since it sets the rate of their samples.
-        self.prepare_receiver(rate, max_freq_offset, (), record, freq)
+        self.prepare_receiver(rate, max_freq_offset, more_rates, record, freq)
         self.antenna: Antenna | None = self.open()
 
     def open(self) -> Antenna:
@@ -172,7 +174,7 @@ class SimRadio(LiveRadio):
 
     def modulate(self, packet: bytes) -> np.ndarray:
         rate = self.receive_rate
-        burst = modulate(packet, rate, self.symbol_rate, self.mode, UNIT_POWER_AMPLITUDE)
+        burst = modulate(packet, rate, *self.waveform_of(packet), UNIT_POWER_AMPLITUDE)
         return np.pad(burst, SILENCE_SAMPLES)
 
     def pace(self, samples: np.ndarray, peer: socket.socket) -> None:

@@ -4,6 +4,7 @@ Its ports and gains differ with its daughterboard, so the device is asked for th
 """
 
 import functools
+import itertools
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -16,7 +17,7 @@ from ..nlc_python import burst_tx
 from ..pdus import IN, Packet
 from . import tuning
 from .inner import Chain
-from .live import LostForGood
+from .live import LostForGood, Waveform
 from .ports import DONE, MODEM_OUTPUTS, SYSTEM, RadioBlock, pdu_metadata
 from .sdr import Gains, SdrRadio
 
@@ -135,7 +136,7 @@ class Usrp(SdrRadio):
 
     def prepare_transmitter(self, gain: float | None) -> None:
         sink = self.open_sink()
-        self.modulator(sink.get_samp_rate())
+        self.modulator(sink.get_samp_rate(), Waveform(self.symbol_rate, self.mode))
         self.tx_gains = gain_range(sink)
         self.choose_tx_gain(gain)
         self.tell_of_port("tx", sink, self.tx_gain, self.tx_gains)
@@ -169,15 +170,15 @@ class Usrp(SdrRadio):
         if sink is not None:
             sink.set_gain(self.tx_gain, 0)
 
-    def modulator(self, rate: float) -> burst_tx:
+    def modulator(self, rate: float, waveform: Waveform) -> burst_tx:
         pad = round(PAD_SECONDS * rate)
         return burst_tx(
             rate,
-            self.symbol_rate,
+            waveform.symbol_rate,
             pad_before=pad,
             pad_after=pad,
             length_tag_key=LENGTH_KEY,
-            mode=self.mode,
+            mode=waveform.mode,
         )
 
     def receive_chain(self) -> Chain:
@@ -187,13 +188,17 @@ class Usrp(SdrRadio):
         return [source, filter.fir_filter_ccf(DECIMATION, taps)]
 
     def transmit(self, packets: list[bytes]) -> None:
+        for waveform, alike in itertools.groupby(packets, self.waveform_of):
+            self.transmit_alike(list(alike), waveform)
+
+    def transmit_alike(self, packets: list[bytes], waveform: Waveform) -> None:
         sink = self.open_sink()
         self.apply_gains()
         seconds = 0.0
         for packet in packets:
             start = max(seconds, self.seconds_until(packet))
             seconds = start + self.airtime_of(packet) + 2 * PAD_SECONDS
-        bursts = self.modulator(sink.get_samp_rate())
+        bursts = self.modulator(sink.get_samp_rate(), waveform)
         for packet in packets:
             bursts._post(IN, Packet(packet, pdu_metadata(packet)).pdu())
         bursts._post(SYSTEM, DONE)
