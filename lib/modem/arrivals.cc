@@ -15,7 +15,7 @@ constexpr std::size_t max_past = 8;
 // A long payload needs a stronger signal than a faint header tells of, and costs much to try.
 constexpr std::size_t long_payload_bytes = 128;
 constexpr double min_long_evidence = 28;
-// In symbol rates: a burst can be sighted this far from its frequency, and reaches this far.
+// In symbol rates: a burst can be detected this far from its frequency, and reaches this far.
 constexpr double same_burst_gap = 0.6, same_band_gap = 2 * half_bandwidth;
 // A radio's images and spurs, and the cut ends of the pulses, are weaker than this.
 constexpr double max_spur_share = 0.01;
@@ -28,8 +28,8 @@ void erase_where(List& list, Test test)
     list.erase(std::remove_if(list.begin(), list.end(), test), list.end());
 }
 
-/// Which of two sightings of one burst to read.
-bool is_better(const Sighting& a, const Sighting& b)
+/// Which of two detections of one burst to read.
+bool is_better(const Detection& a, const Detection& b)
 {
     if (a.clear != b.clear)
         return a.clear;
@@ -43,24 +43,24 @@ Arrivals::Arrivals(const Stream& stream, double max_echo)
 {
 }
 
-double Arrivals::lag(const Sighting& later, const Sighting& earlier) const
+double Arrivals::lag(const Detection& later, const Detection& earlier) const
 {
     return (later.position.start - earlier.position.start) / stream_.samples_per_symbol;
 }
 
 /// At the start of `a`.
-double Arrivals::frequency_gap(const Sighting& a, const Sighting& b) const
+double Arrivals::frequency_gap(const Detection& a, const Detection& b) const
 {
     return std::abs(a.position.frequency_heard() - b.position.frequency_heard(lag(a, b)));
 }
 
-bool Arrivals::start_together(const Sighting& a, const Sighting& b) const
+bool Arrivals::start_together(const Detection& a, const Detection& b) const
 {
     return std::abs(lag(a, b)) < together_symbols_;
 }
 
 /// Whether most of the header of `inner` is heard through `outer`.
-bool Arrivals::starts_within(const Sighting& inner, const Sighting& outer) const
+bool Arrivals::starts_within(const Detection& inner, const Detection& outer) const
 {
     constexpr double least_overlap = 48;
     return lag(inner, outer) > -together_symbols_ &&
@@ -68,90 +68,92 @@ bool Arrivals::starts_within(const Sighting& inner, const Sighting& outer) const
            frequency_gap(inner, outer) < same_band_gap;
 }
 
-bool Arrivals::is_same_burst(const Sighting& a, const Sighting& b) const
+bool Arrivals::is_same_burst(const Detection& a, const Detection& b) const
 {
     return a.waveform == b.waveform && a.payload_bytes == b.payload_bytes && start_together(a, b) &&
            frequency_gap(a, b) < same_burst_gap;
 }
 
-/// Whether `sighting` may be only `source` again: misread, or its symbols resembling a header.
-bool Arrivals::may_come_from(const Sighting& sighting, const Sighting& source) const
+/// Whether `detection` may be only `source` again: misread, or its symbols resembling a header.
+bool Arrivals::may_come_from(const Detection& detection, const Detection& source) const
 {
-    if (start_together(sighting, source) && sighting.waveform == source.waveform)
-        return sighting.power < max_spur_share * source.power ||
-               (frequency_gap(sighting, source) < same_band_gap &&
-                sighting.evidence < source.evidence);
-    const bool overlaps = starts_within(sighting, source) || starts_within(source, sighting);
-    return overlaps && sighting.evidence < source.evidence / 2;
+    if (start_together(detection, source) && detection.waveform == source.waveform)
+        return detection.power < max_spur_share * source.power ||
+               (frequency_gap(detection, source) < same_band_gap &&
+                detection.evidence < source.evidence);
+    const bool overlaps = starts_within(detection, source) || starts_within(source, detection);
+    return overlaps && detection.evidence < source.evidence / 2;
 }
 
-bool Arrivals::is_ruled_out(const Sighting& sighting, const Sighting& delivered) const
+bool Arrivals::is_ruled_out(const Detection& detection, const Detection& delivered) const
 {
-    if (start_together(sighting, delivered) && sighting.waveform == delivered.waveform)
-        return frequency_gap(sighting, delivered) < same_burst_gap ||
-               (sighting.payload_bytes == delivered.payload_bytes &&
-                sighting.power < max_spur_share * delivered.power);
+    if (start_together(detection, delivered) && detection.waveform == delivered.waveform)
+        return frequency_gap(detection, delivered) < same_burst_gap ||
+               (detection.payload_bytes == delivered.payload_bytes &&
+                detection.power < max_spur_share * delivered.power);
     // A long burst may begin under the end of a short one, and still be corrected.
-    return starts_within(sighting, delivered) && !sighting.clear &&
-           frequency_gap(sighting, delivered) < same_burst_gap &&
-           sighting.signal_power() < delivered.signal_power();
+    return starts_within(detection, delivered) && !detection.clear &&
+           frequency_gap(detection, delivered) < same_burst_gap &&
+           detection.signal_power() < delivered.signal_power();
 }
 
-void Arrivals::admit(const Sighting& sighting, Listener& listener)
+void Arrivals::admit(const Detection& detection, Demodulator& demodulator)
 {
-    if (!sighting.clear && sighting.evidence < min_long_evidence &&
-        sighting.payload_bytes > long_payload_bytes)
+    if (!detection.clear && detection.evidence < min_long_evidence &&
+        detection.payload_bytes > long_payload_bytes)
         return;
-    Arrival arrival{sighting, &listener};
-    arrival.next_check = stream_.end_of(sighting.position, checked_symbols);
+    Arrival arrival{detection, &demodulator};
+    arrival.next_check = stream_.end_of(detection.position, checked_symbols);
     for (const Past& past : past_) {
-        if (past.payload ? is_ruled_out(sighting, past.sighting)
-                         : is_same_burst(sighting, past.sighting))
+        if (past.payload ? is_ruled_out(detection, past.detection)
+                         : is_same_burst(detection, past.detection))
             return;
-        arrival.shadowed |= may_come_from(sighting, past.sighting);
+        arrival.shadowed |= may_come_from(detection, past.detection);
     }
     const auto is_same = [&](const Arrival& other) {
-        return is_same_burst(sighting, other.sighting);
+        return is_same_burst(detection, other.detection);
     };
     if (std::any_of(waiting_.begin(), waiting_.end(), [&](const Arrival& other) {
-            return is_same(other) && !is_better(sighting, other.sighting);
+            return is_same(other) && !is_better(detection, other.detection);
         }))
         return;
     erase_where(waiting_, is_same);
 
     for (Arrival& other : waiting_) {
-        if (other.on_air && !other.cut_off && may_come_from(sighting, other.sighting))
+        if (other.on_air && !other.cut_off && may_come_from(detection, other.detection))
             arrival.shadowed = true;
-        other.shadowed |= may_come_from(other.sighting, sighting) &&
-                          lag(other.sighting, sighting) > -together_symbols_;
+        other.shadowed |= may_come_from(other.detection, detection) &&
+                          lag(other.detection, detection) > -together_symbols_;
     }
     // A clear header on a burst's own frequency means that the burst is over, or drowned.
     for (Arrival& other : waiting_)
         other.cut_off |= arrival.is_promising() &&
-                         lag(sighting, other.sighting) > together_symbols_ &&
-                         starts_within(sighting, other.sighting) &&
-                         frequency_gap(sighting, other.sighting) < same_burst_gap / 2 &&
-                         sighting.power < 2 * other.sighting.power;
+                         lag(detection, other.detection) > together_symbols_ &&
+                         starts_within(detection, other.detection) &&
+                         frequency_gap(detection, other.detection) < same_burst_gap / 2 &&
+                         detection.power < 2 * other.detection.power;
 
-    const auto ends_later = [&](const Arrival& other) { return other.sighting.end > sighting.end; };
+    const auto ends_later = [&](const Arrival& other) {
+        return other.detection.end > detection.end;
+    };
     waiting_.insert(std::find_if(waiting_.begin(), waiting_.end(), ends_later), arrival);
     if (waiting_.size() > max_waiting)
         waiting_.erase(std::min_element(waiting_.begin(), waiting_.end(),
                                         [](const Arrival& a, const Arrival& b) {
-                                            return a.sighting.evidence < b.sighting.evidence;
+                                            return a.detection.evidence < b.detection.evidence;
                                         }));
 }
 
 std::optional<Arrival> Arrivals::take_ended()
 {
     for (auto first = waiting_.begin();
-         first != waiting_.end() && first->sighting.end <= stream_.end(); ++first) {
+         first != waiting_.end() && first->detection.end <= stream_.end(); ++first) {
         // A radio's image of a burst ends with it, and must not be delivered in its place.
         const auto is_original = [&](const Arrival& other) {
-            return start_together(first->sighting, other.sighting) &&
-                   first->sighting.waveform == other.sighting.waveform &&
-                   first->sighting.payload_bytes == other.sighting.payload_bytes &&
-                   other.sighting.power > first->sighting.power;
+            return start_together(first->detection, other.detection) &&
+                   first->detection.waveform == other.detection.waveform &&
+                   first->detection.payload_bytes == other.detection.payload_bytes &&
+                   other.detection.power > first->detection.power;
         };
         if (std::any_of(waiting_.begin(), waiting_.end(), is_original))
             continue;
@@ -162,31 +164,32 @@ std::optional<Arrival> Arrivals::take_ended()
     return std::nullopt;
 }
 
-bool Arrivals::note_delivered(const Sighting& sighting, const Payload& payload)
+bool Arrivals::note_delivered(const Detection& detection, const Payload& payload)
 {
     // No station can repeat itself before it has finished.
-    const double shortest_repeat = sighting.waveform->symbol_count(payload.size()) / 2.0;
+    const double shortest_repeat = detection.waveform->symbol_count(payload.size()) / 2.0;
     const bool is_new = std::none_of(past_.begin(), past_.end(), [&](const Past& past) {
-        return past.payload == payload && std::abs(lag(sighting, past.sighting)) < shortest_repeat;
+        return past.payload == payload &&
+               std::abs(lag(detection, past.detection)) < shortest_repeat;
     });
     erase_where(waiting_,
-                [&](const Arrival& other) { return is_ruled_out(other.sighting, sighting); });
+                [&](const Arrival& other) { return is_ruled_out(other.detection, detection); });
     for (Arrival& other : waiting_) {
         // A burst that was still there would have drowned one that is no stronger.
-        other.cut_off |= starts_within(sighting, other.sighting) &&
-                         frequency_gap(sighting, other.sighting) < same_burst_gap / 2 &&
-                         sighting.signal_power() < other.sighting.signal_power() / 2;
+        other.cut_off |= starts_within(detection, other.detection) &&
+                         frequency_gap(detection, other.detection) < same_burst_gap / 2 &&
+                         detection.signal_power() < other.detection.signal_power() / 2;
         other.shadowed |=
-            starts_within(other.sighting, sighting) && may_come_from(other.sighting, sighting);
+            starts_within(other.detection, detection) && may_come_from(other.detection, detection);
     }
-    remember({sighting, payload});
+    remember({detection, payload});
     return is_new;
 }
 
 void Arrivals::note_failed(const Arrival& arrival)
 {
     if (arrival.on_air && !arrival.cut_off)
-        remember({arrival.sighting, std::nullopt});
+        remember({arrival.detection, std::nullopt});
 }
 
 void Arrivals::remember(Past past)
@@ -196,16 +199,16 @@ void Arrivals::remember(Past past)
         past_.pop_front();
 }
 
-const Sighting* Arrivals::find_on_air()
+const Detection* Arrivals::find_on_air()
 {
-    const Sighting* found = nullptr;
+    const Detection* found = nullptr;
     for (Arrival& arrival : waiting_) {
-        if (!arrival.sighting.clear || arrival.shadowed || arrival.cut_off)
+        if (!arrival.detection.clear || arrival.shadowed || arrival.cut_off)
             continue;
         while (arrival.next_check <= stream_.end())
             measure(arrival);
         if (arrival.on_air && !found)
-            found = &arrival.sighting;
+            found = &arrival.detection;
     }
     return found;
 }
@@ -213,16 +216,17 @@ const Sighting* Arrivals::find_on_air()
 /// A burst is taken to have gone when the power at its frequency is back near the noise's.
 void Arrivals::measure(Arrival& arrival) const
 {
-    const Sighting& sighting = arrival.sighting;
+    const Detection& detection = arrival.detection;
     const double last =
-        (arrival.next_check - sighting.position.start) / stream_.samples_per_symbol - pulse_reach;
+        (arrival.next_check - detection.position.start) / stream_.samples_per_symbol - pulse_reach;
     const double first = last - checked_symbols;
-    Position tuned{sighting.position.start, sighting.position.frequency_heard(last)};
+    Position tuned{detection.position.start, detection.position.frequency_heard(last)};
     const double power =
         mean_power(MatchedFilter(stream_, tuned, first, last).from(first, checked_symbols / 2, 2));
 
-    const double noise = sighting.power - sighting.signal_power();
-    const double gone = std::min(1.4 * noise + sighting.signal_power() / 32, 0.7 * sighting.power);
+    const double noise = detection.power - detection.signal_power();
+    const double gone =
+        std::min(1.4 * noise + detection.signal_power() / 32, 0.7 * detection.power);
     constexpr double hysteresis = 1.25;
     arrival.on_air = power > (arrival.on_air ? gone : hysteresis * gone);
     arrival.next_check += check_step_symbols * stream_.samples_per_symbol;
@@ -232,7 +236,7 @@ double Arrivals::oldest_start() const
 {
     double oldest = std::numeric_limits<double>::infinity();
     for (const Arrival& arrival : waiting_)
-        oldest = std::min(oldest, arrival.sighting.position.start);
+        oldest = std::min(oldest, arrival.detection.position.start);
     return oldest;
 }
 

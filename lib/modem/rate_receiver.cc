@@ -1,7 +1,7 @@
 #include "modem/rate_receiver.h"
 
-#include "modem/piloted/listener.h"
-#include "modem/steady/listener.h"
+#include "modem/piloted/demodulator.h"
+#include "modem/steady/demodulator.h"
 
 #include <fmt/core.h>
 
@@ -65,8 +65,8 @@ RateReceiver::RateReceiver(double samp_rate, double symbol_rate, double max_freq
     // Silence before the first sample lets a burst begin there.
     stream_.samples.resize(2 * pulse_reach * stream_.samples_per_symbol);
     stream_.start = -static_cast<double>(stream_.samples.size());
-    listeners_.push_back(std::make_unique<steady::SteadyListener>(stream_, range_));
-    listeners_.push_back(std::make_unique<piloted::PilotedListener>(
+    demodulators_.push_back(std::make_unique<steady::SteadyDemodulator>(stream_, range_));
+    demodulators_.push_back(std::make_unique<piloted::PilotedDemodulator>(
         stream_, range_, std::vector{&piloted::robust(), &piloted::fast()}));
 }
 
@@ -80,9 +80,9 @@ std::vector<Event> RateReceiver::receive(const Sample* samples, std::size_t coun
         allowance_ =
             std::min(allowance_ + allowance_per_symbol * taken / input_per_symbol, max_allowance);
         front_end_.process(samples + done, taken, stream_.samples);
-        for (const auto& listener : listeners_)
-            for (const Sighting& sighting : listener->search(stream_))
-                arrivals_.admit(sighting, *listener);
+        for (const auto& demodulator : demodulators_)
+            for (const Detection& detection : demodulator->search(stream_))
+                arrivals_.admit(detection, *demodulator);
         report_busy(events);
         read_ended(events);
         report_busy(events);
@@ -100,51 +100,51 @@ void RateReceiver::read_ended(std::vector<Event>& events)
 
 std::optional<ReceivedBurst> RateReceiver::read(const Arrival& arrival)
 {
-    const Sighting& sighting = arrival.sighting;
-    Reading reading;
+    const Detection& detection = arrival.detection;
+    DecodeResult result;
     if (can_afford(arrival))
-        reading = arrival.listener->read(stream_, sighting);
+        result = arrival.demodulator->read(stream_, detection);
     // The header is all that there is of a burst that was cut off.
-    if (!reading.payload && (reading.symbols.empty() || arrival.cut_off || !arrival.on_air)) {
-        reading.snr = sighting.match / (1 - sighting.match);
-        reading.frequency = sighting.position.frequency_heard();
+    if (!result.payload && (result.symbols.empty() || arrival.cut_off || !arrival.on_air)) {
+        result.snr = detection.match / (1 - detection.match);
+        result.frequency = detection.position.frequency_heard();
     }
 
     std::size_t copies = 1;
-    if (!reading.payload && !reading.soft.empty())
-        if (auto mended = repeats_.mend(sighting, std::move(reading.soft))) {
-            reading.payload = std::move(mended->payload);
-            copies = mended->copies;
+    if (!result.payload && !result.soft.empty())
+        if (auto combined = combiner_.combine(detection, std::move(result.soft))) {
+            result.payload = std::move(combined->payload);
+            copies = combined->copies;
         }
-    if (reading.payload) {
-        repeats_.forget(*sighting.waveform, *reading.payload);
-        if (!arrivals_.note_delivered(sighting, *reading.payload))
+    if (result.payload) {
+        combiner_.forget(*detection.waveform, *result.payload);
+        if (!arrivals_.note_delivered(detection, *result.payload))
             return std::nullopt;
     } else {
         const bool was_a_burst =
-            sighting.clear || (reading.has_body && sighting.evidence >= min_reported_evidence);
+            detection.clear || (result.has_body && detection.evidence >= min_reported_evidence);
         if (arrival.shadowed || !was_a_burst)
             return std::nullopt;
         arrivals_.note_failed(arrival);
     }
-    return ReceivedBurst{std::move(reading.payload),
-                         sighting.waveform->name(),
-                         sighting.payload_bytes,
+    return ReceivedBurst{std::move(result.payload),
+                         detection.waveform->name(),
+                         detection.payload_bytes,
                          symbol_rate_,
-                         decibels(reading.snr),
-                         reading.frequency * symbol_rate_,
-                         reading.frequency * symbol_rate_,
-                         input_sample(sighting.position.start),
+                         decibels(result.snr),
+                         result.frequency * symbol_rate_,
+                         result.frequency * symbol_rate_,
+                         input_sample(detection.position.start),
                          copies,
-                         sighting.position.mirrored,
-                         std::move(reading.symbols)};
+                         detection.position.mirrored,
+                         std::move(result.symbols)};
 }
 
 bool RateReceiver::can_afford(const Arrival& arrival)
 {
     if (arrival.is_promising())
         return true;
-    const double cost = arrival.sighting.waveform->symbol_count(arrival.sighting.payload_bytes);
+    const double cost = arrival.detection.waveform->symbol_count(arrival.detection.payload_bytes);
     if (allowance_ - cost < (cost > short_burst_symbols ? allowance_for_short_bursts : 0))
         return false;
     allowance_ -= cost;
@@ -153,7 +153,7 @@ bool RateReceiver::can_afford(const Arrival& arrival)
 
 void RateReceiver::report_busy(std::vector<Event>& events)
 {
-    const Sighting* const on_air = arrivals_.find_on_air();
+    const Detection* const on_air = arrivals_.find_on_air();
     if (busy_ == (on_air != nullptr))
         return;
     busy_ = !busy_;
@@ -170,8 +170,8 @@ void RateReceiver::report_busy(std::vector<Event>& events)
 void RateReceiver::forget_old_samples()
 {
     double oldest = arrivals_.oldest_start();
-    for (const auto& listener : listeners_)
-        oldest = std::min(oldest, listener->searched_to());
+    for (const auto& demodulator : demodulators_)
+        oldest = std::min(oldest, demodulator->searched_to());
     const double unused =
         std::floor(oldest - history_symbols * stream_.samples_per_symbol - stream_.start);
     // Waiting until half are unused keeps the copying in proportion to the stream.

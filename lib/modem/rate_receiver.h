@@ -1,8 +1,8 @@
 #pragma once
 
 #include "modem/arrivals.h"
+#include "modem/chase_combiner.h"
 #include "modem/common/front_end.h"
-#include "modem/repeats.h"
 
 #include <cstddef>
 #include <cstdint>
@@ -37,9 +37,9 @@ private:
     SearchRange range_;
     FrontEnd front_end_;
     Stream stream_;
-    std::vector<std::unique_ptr<Listener>> listeners_;
+    std::vector<std::unique_ptr<Demodulator>> demodulators_;
     Arrivals arrivals_;
-    Repeats repeats_;
+    ChaseCombiner combiner_;
     double allowance_; ///< symbols of unpromising bursts that may be read now
     bool busy_ = false;
 };

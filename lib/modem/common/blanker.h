@@ -7,8 +7,8 @@
 
 namespace nlc::modem {
 
-/// Zeroes clicks: samples far above the level both before and after them. A strong burst stays
-/// loud, and so is left alone from its first sample to its last.
+/// A noise blanker. Zeroes clicks: samples far above the level both before and after them. A strong
+/// burst stays loud, and so is left alone from its first sample to its last.
 class Blanker {
 public:
     /// Levels are measured in cells. A click lasts up to three, and the output is three late.

@@ -14,7 +14,7 @@ namespace {
 constexpr double mean_soft_level = 24;
 // Keeps one click from outvoting its neighbours.
 constexpr double max_soft_level = 96;
-// The handicap of the states that the encoder cannot start in: more than any path can make up.
+// The penalty of the states that the encoder cannot start in: more than any path can make up.
 constexpr std::int16_t unreachable_metric = -12000;
 
 /// Levels for each unit of `soft`.

@@ -16,7 +16,7 @@ constexpr double width_ratio = 1.6;
 // A band is tried at about this many places within its own width.
 constexpr std::size_t places_per_band = 4;
 // In nats. Noise has many bands to choose from, and a still path is the likeliest.
-constexpr double band_handicap = 2;
+constexpr double band_penalty = 2;
 // A fading path that drifts just looks wider, so only this many resolutions are tried with drift.
 constexpr double max_drifting_resolutions = 3.5;
 
@@ -66,8 +66,8 @@ DopplerFit DopplerFitter::fit(const Samples& series, const DopplerSearch& search
         value *= scale;
 
     DopplerFit best = fit_at(problem, 0, search.max_width);
-    const auto consider = [&](DopplerFit other, double handicap) {
-        other.evidence -= handicap;
+    const auto consider = [&](DopplerFit other, double penalty) {
+        other.evidence -= penalty;
         if (other.evidence > best.evidence)
             best = other;
     };
@@ -77,14 +77,14 @@ DopplerFit DopplerFitter::fit(const Samples& series, const DopplerSearch& search
     const double step = drift_step / squared(problem.length());
     const int steps = std::lround(search.max_drift / step);
     const double narrow = std::min(search.max_width, max_drifting_resolutions / problem.length());
-    const double handicap = std::log(2 * steps + 1);
+    const double penalty = std::log(2 * steps + 1);
     for (int i = -steps; i <= steps; ++i)
         if (i != 0)
-            consider(fit_at(problem, i * step, narrow), handicap);
+            consider(fit_at(problem, i * step, narrow), penalty);
     if (steps > 0 && best.drift != 0 && best.width <= narrow) {
         const double centre = best.drift;
         for (const double fraction : {-1.0 / 3, 1.0 / 3})
-            consider(fit_at(problem, centre + fraction * step, narrow), handicap);
+            consider(fit_at(problem, centre + fraction * step, narrow), penalty);
     }
     return best;
 }
@@ -148,7 +148,7 @@ DopplerFit DopplerFitter::fit_at(const Problem& problem, double drift, double ma
             }
         const double share = fullest / bins_per_resolution;
         const double evidence =
-            band_evidence(bins / bins_per_resolution, problem.series.size(), share) - band_handicap;
+            band_evidence(bins / bins_per_resolution, problem.series.size(), share) - band_penalty;
         if (evidence <= std::max(best.evidence, 0.0))
             continue;
         // The power's centre, since a line may lie anywhere in a band that holds it.

@@ -68,13 +68,13 @@ std::vector<float> codeword_scores(const SoftBits& soft)
 
 Lengths likeliest_of(std::vector<float> scores)
 {
-    static const std::vector<float> handicaps = [] {
+    static const std::vector<float> penalties = [] {
         std::vector<float> table(max_payload_bytes);
         for (std::size_t i = 0; i < table.size(); ++i)
-            table[i] = length_handicap(i + 1);
+            table[i] = negative_log_prior(i + 1);
         return table;
     }();
-    dsp::subtract(scores.data(), scores.data(), handicaps.data(), scores.size());
+    dsp::subtract(scores.data(), scores.data(), penalties.data(), scores.size());
 
     std::size_t best = scores[1] > scores[0], second = 1 - best;
     for (std::size_t i = 2; i < scores.size(); ++i)
@@ -102,7 +102,7 @@ Signs encode_length(std::size_t payload_bytes)
     return signs;
 }
 
-double length_handicap(std::size_t payload_bytes)
+double negative_log_prior(std::size_t payload_bytes)
 {
     return std::log(payload_bytes * std::max(1.0, payload_bytes / common_payload_bytes));
 }

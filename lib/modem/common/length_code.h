@@ -12,8 +12,8 @@ inline constexpr std::size_t length_bits = 64;
 
 Signs encode_length(std::size_t payload_bytes);
 
-/// How much more evidence, in nats, a header needs for this size than for one byte.
-double length_handicap(std::size_t payload_bytes);
+/// Of this size, in nats, relative to one byte: a header needs that much more evidence.
+double negative_log_prior(std::size_t payload_bytes);
 
 struct Lengths {
     std::size_t likeliest;

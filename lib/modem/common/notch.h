@@ -7,8 +7,9 @@
 
 namespace nlc::modem {
 
-/// Finds steady carriers in a stream's spectrum, then follows each one and subtracts it. It adds
-/// no delay, and a stream without carriers passes unchanged: a burst is whitened, and has no lines.
+/// An adaptive notch. Finds steady carriers in a stream's spectrum, then follows each one and
+/// subtracts it. It adds no delay, and a stream without carriers passes unchanged: a burst is
+/// whitened, and has no lines.
 class Notch {
 public:
     /// A chunk is a few symbols long.

@@ -28,7 +28,7 @@ public:
 };
 
 /// A header that has been read: there may be a burst here.
-struct Sighting {
+struct Detection {
     const Waveform* waveform = nullptr;
     Position position;
     std::size_t payload_bytes = 0;
@@ -36,14 +36,14 @@ struct Sighting {
     double power = 0;    ///< out of the matched filter, noise included
     double match = 0;    ///< the share of that power that is the burst's, above 0 and below 1
     double evidence = 0; ///< about minus the log of the chance that noise looks so like a header
-    bool clear = false;  ///< noise would not make it in days
+    bool clear = false;  ///< above the threshold for about one false alarm in days
     double spread = 0;   ///< how far fading spreads the carrier, in cycles a symbol
 
     double signal_power() const { return power * match; }
 };
 
-/// What a sighted burst turned out to hold.
-struct Reading {
+/// What a detected burst turned out to hold.
+struct DecodeResult {
     std::optional<Payload> payload; ///< if one passed the CRC
     SoftBits soft;                  ///< of the coded bits, if none did
     Samples symbols;                ///< for a constellation display
@@ -53,16 +53,16 @@ struct Reading {
 };
 
 /// Finds and reads the bursts of one family of waveforms.
-class Listener {
+class Demodulator {
 public:
-    virtual ~Listener() = default;
+    virtual ~Demodulator() = default;
 
     /// The headers that the stream's new samples complete. Noise makes one now and then.
-    virtual std::vector<Sighting> search(const Stream& stream) = 0;
-    /// No later sighting starts before this place.
+    virtual std::vector<Detection> search(const Stream& stream) = 0;
+    /// No later detection starts before this place.
     virtual double searched_to() const = 0;
-    /// `stream` reaches the sighting's end.
-    virtual Reading read(const Stream& stream, const Sighting& sighting) = 0;
+    /// `stream` reaches the detection's end.
+    virtual DecodeResult read(const Stream& stream, const Detection& detection) = 0;
 };
 
 /// Where a receiver looks for bursts.

@@ -9,17 +9,18 @@
 namespace nlc::modem::piloted {
 namespace {
 
-// Radians a symbol: from a path that is still, to the fastest that the pilots sample.
-constexpr double min_pace = 2e-4, max_pace = 0.5, pace_ratio = 1.5;
-// The resonator's pace for each cycle a symbol of spread.
-constexpr double pace_per_spread = 2.2;
-// Of the burst's power. The pulse's own spill is about this.
+// The Doppler bandwidth, in radians a symbol: from a path that is still, to the fastest that the
+// pilots sample.
+constexpr double min_doppler = 2e-4, max_doppler = 0.5, doppler_ratio = 1.5;
+// The resonator's frequency for each cycle a symbol of spread.
+constexpr double doppler_per_spread = 2.2;
+// Of the burst's power. The pulse's own intersymbol interference is about this.
 constexpr double min_noise = 1e-4;
 // A symbol known better than this measures the noise.
 constexpr float max_known_variance = 0.05f;
 // A symbol known worse than this says too little of the path to be worth the time.
 constexpr float min_useful_power = 0.02f;
-// Noise is measured over this many symbols each way, where it strays by some 15%.
+// Noise is measured over this many symbols each way, where it residuals by some 15%.
 constexpr std::size_t disturbance_reach = 24;
 constexpr float usual_disturbance = 1.3f;
 // Before the path is known, only a stretch far louder than most is taken for a crash.
@@ -48,7 +49,7 @@ std::size_t coherence_of(double spread)
 
 Equaliser::Equaliser(const PilotedWaveform& waveform, TapGrid grid, double spread)
     : waveform_(waveform), grid_(std::move(grid)), power_(grid_.normalise()),
-      pace_(std::clamp(pace_per_spread * spread, min_pace, max_pace)),
+      doppler_(std::clamp(doppler_per_spread * spread, min_doppler, max_doppler)),
       disturbance_(crashes_in(grid_)), weighted_(grid_.symbols()), weights_(grid_.symbols())
 {
 }
@@ -58,10 +59,11 @@ SoftBits Equaliser::equalise(const SoftBits& prior)
     const bool is_first = fingers_.empty();
     const Beliefs beliefs = waveform_.beliefs(prior);
     choose_fingers(beliefs, posterior_means(prior));
-    // The pace depends on the noise, which is only a guess until the gains have been tracked.
+    // The Doppler bandwidth depends on the noise, which is only a guess until the gains have been
+    // tracked.
     if (is_first)
         track_gains(beliefs);
-    fit_pace(beliefs);
+    fit_doppler(beliefs);
     track_gains(beliefs);
     for (int round = 0;; ++round) {
         combine();
@@ -95,7 +97,8 @@ void Equaliser::choose_fingers(const Beliefs& beliefs, const Samples& likeliest)
     for (std::size_t i = 0; i < expected.size(); ++i)
         expected[i] /= disturbance_[i];
     std::vector<Finger> chosen;
-    for (Branch& branch : find_branches(grid_, expected, coherence_of(pace_ / pace_per_spread))) {
+    for (Branch& branch :
+         find_branches(grid_, expected, coherence_of(doppler_ / doppler_per_spread))) {
         Samples output = branch.output(grid_);
         const double total = mean_power(output);
         const double noise =
@@ -115,50 +118,51 @@ void Equaliser::cancel(std::vector<Finger>& targets, const Samples& likeliest) c
     for (const Finger& source : fingers_) {
         dsp::multiply(arrivals.data(), source.gain.means.data(), likeliest.data(), arrivals.size());
         for (Finger& target : targets)
-            cancel_spill(target.cleaned, target.branch, arrivals, source.branch);
+            cancel_isi(target.cleaned, target.branch, arrivals, source.branch);
     }
 }
 
 /// What is not known of a symbol counts as noise.
-std::vector<GainReading> Equaliser::readings_of(const Finger& finger, const Beliefs& beliefs) const
+std::vector<GainObservation> Equaliser::observations_of(const Finger& finger,
+                                                        const Beliefs& beliefs) const
 {
-    std::vector<GainReading> readings(finger.cleaned.size());
-    for (std::size_t i = 0; i < readings.size(); ++i) {
+    std::vector<GainObservation> observations(finger.cleaned.size());
+    for (std::size_t i = 0; i < observations.size(); ++i) {
         const float known = std::norm(beliefs.means[i]);
         if (known < min_useful_power)
             continue;
         const float trust =
             1 / (finger.noise * disturbance_[i] + finger.branch.power * beliefs.variances[i]);
-        readings[i] = {trust * times(finger.cleaned[i], std::conj(beliefs.means[i])),
-                       trust * known};
+        observations[i] = {trust * times(finger.cleaned[i], std::conj(beliefs.means[i])),
+                           trust * known};
     }
-    return readings;
+    return observations;
 }
 
-/// Climbs to the likeliest pace, judged by the two strongest fingers.
-void Equaliser::fit_pace(const Beliefs& beliefs)
+/// Climbs to the likeliest Doppler bandwidth, judged by the two strongest fingers.
+void Equaliser::fit_doppler(const Beliefs& beliefs)
 {
-    std::vector<std::vector<GainReading>> readings;
+    std::vector<std::vector<GainObservation>> observations;
     for (std::size_t i = 0; i < std::min<std::size_t>(fingers_.size(), 2); ++i)
-        readings.push_back(readings_of(fingers_[i], beliefs));
-    const auto likelihood = [&](double pace) {
+        observations.push_back(observations_of(fingers_[i], beliefs));
+    const auto likelihood = [&](double doppler) {
         double sum = 0;
-        for (std::size_t i = 0; i < readings.size(); ++i)
-            sum += log_likelihood({fingers_[i].branch.power, pace}, readings[i]);
+        for (std::size_t i = 0; i < observations.size(); ++i)
+            sum += log_likelihood({fingers_[i].branch.power, doppler}, observations[i]);
         return sum;
     };
 
-    double best = likelihood(pace_);
-    for (const double ratio : {pace_ratio, 1 / pace_ratio}) {
-        const double start = pace_;
-        while (pace_ * ratio >= min_pace && pace_ * ratio <= max_pace) {
-            const double next = likelihood(pace_ * ratio);
+    double best = likelihood(doppler_);
+    for (const double ratio : {doppler_ratio, 1 / doppler_ratio}) {
+        const double start = doppler_;
+        while (doppler_ * ratio >= min_doppler && doppler_ * ratio <= max_doppler) {
+            const double next = likelihood(doppler_ * ratio);
             if (!(next > best))
                 break;
             best = next;
-            pace_ *= ratio;
+            doppler_ *= ratio;
         }
-        if (pace_ != start)
+        if (doppler_ != start)
             return;
     }
 }
@@ -167,7 +171,7 @@ void Equaliser::fit_pace(const Beliefs& beliefs)
 void Equaliser::track_gains(const Beliefs& beliefs)
 {
     for (Finger& finger : fingers_) {
-        finger.gain = smooth({finger.branch.power, pace_}, readings_of(finger, beliefs));
+        finger.gain = smooth({finger.branch.power, doppler_}, observations_of(finger, beliefs));
         double sum = 0, count = 0;
         for (std::size_t i = 0; i < finger.cleaned.size(); ++i) {
             if (beliefs.variances[i] > max_known_variance)
@@ -199,15 +203,15 @@ void Equaliser::combine()
 /// station, or echoes that are not yet cancelled.
 void Equaliser::weigh_disturbances(const Samples& likeliest)
 {
-    std::vector<float> strays(weighted_.size());
-    for (std::size_t i = 0; i < strays.size(); ++i) {
+    std::vector<float> residuals(weighted_.size());
+    for (std::size_t i = 0; i < residuals.size(); ++i) {
         constexpr float min_weight = 1e-12f;
         const float weight = std::max(weights_[i], min_weight);
         const float agreement = times(weighted_[i], std::conj(likeliest[i])).real();
-        strays[i] = std::norm(weighted_[i]) / weight - 2 * agreement + weight;
+        residuals[i] = std::norm(weighted_[i]) / weight - 2 * agreement + weight;
     }
-    disturbance_ = local_means(strays, disturbance_reach);
-    for (std::size_t i = 0; i < strays.size(); ++i) {
+    disturbance_ = local_means(residuals, disturbance_reach);
+    for (std::size_t i = 0; i < residuals.size(); ++i) {
         disturbance_[i] = std::max(1.f, disturbance_[i] / usual_disturbance);
         weighted_[i] /= disturbance_[i];
         weights_[i] /= disturbance_[i];

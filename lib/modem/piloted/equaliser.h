@@ -40,15 +40,16 @@ private:
     struct Finger {
         Branch branch;
         Samples output;  ///< of the branch
-        Samples cleaned; ///< less the spill from other symbols
+        Samples cleaned; ///< less the intersymbol interference
         double noise;
         GainTrack gain{};
     };
 
     void choose_fingers(const Beliefs& beliefs, const Samples& likeliest);
     void cancel(std::vector<Finger>& targets, const Samples& likeliest) const;
-    std::vector<GainReading> readings_of(const Finger& finger, const Beliefs& beliefs) const;
-    void fit_pace(const Beliefs& beliefs);
+    std::vector<GainObservation> observations_of(const Finger& finger,
+                                                 const Beliefs& beliefs) const;
+    void fit_doppler(const Beliefs& beliefs);
     void track_gains(const Beliefs& beliefs);
     void combine();
     void weigh_disturbances(const Samples& likeliest);
@@ -57,7 +58,7 @@ private:
     const PilotedWaveform& waveform_;
     TapGrid grid_;
     double power_;
-    double pace_;
+    double doppler_;
     std::vector<Finger> fingers_;
     std::vector<float> disturbance_; ///< how many times the usual noise each symbol meets
     Samples weighted_;

@@ -10,7 +10,8 @@ using Complex = std::complex<double>;
 
 constexpr double damping = 0.3;
 
-/// The state is the gain, and its slope over the pace. These are 2 by 2 matrices on it.
+/// The state is the gain, and its slope over the Doppler bandwidth. These are 2 by 2 matrices on
+/// it.
 struct Matrix {
     double a, b, c, d;
 
@@ -39,41 +40,43 @@ struct State {
     }
 };
 
-Matrix transition_of(double pace)
+Matrix transition_of(double doppler)
 {
-    const double ringing = std::sqrt(1 - squared(damping)), decay = std::exp(-damping * pace);
-    const double cosine = decay * std::cos(pace * ringing);
-    const double sine = decay * std::sin(pace * ringing) / ringing;
+    const double ringing = std::sqrt(1 - squared(damping)), decay = std::exp(-damping * doppler);
+    const double cosine = decay * std::cos(doppler * ringing);
+    const double sine = decay * std::sin(doppler * ringing) / ringing;
     return {cosine + damping * sine, sine, -sine, cosine - damping * sine};
 }
 
-/// What the filter expected of a reading, and how far off that was.
+/// What the filter expected of an observation, and how far off that was.
 struct Step {
     Complex prediction;
     double variance, cross; ///< of the prediction, and its covariance with the slope
-    double shrink;          ///< the share of that variance that the reading leaves
-    Complex surprise;       ///< the error, over its own variance
+    double shrink;          ///< the share of that variance that the observation leaves
+    Complex innovation;     ///< the error, over its own variance
 };
 
 template <typename Visit>
-void run_filter(const FadingModel& model, const std::vector<GainReading>& readings, Visit visit)
+void run_filter(const FadingModel& model, const std::vector<GainObservation>& observations,
+                Visit visit)
 {
-    const Matrix transition = transition_of(model.pace);
+    const Matrix transition = transition_of(model.doppler);
     Symmetric covariance{model.power, 0, model.power};
     const Symmetric kept = covariance.through(transition);
     const Symmetric process{model.power - kept.gain, -kept.cross, model.power - kept.slope};
     State state{};
-    for (const GainReading& reading : readings) {
+    for (const GainObservation& observation : observations) {
         Step step{state.gain, covariance.gain, covariance.cross, 1, 0};
-        if (const double precision = reading.precision; precision > 0) {
+        if (const double precision = observation.precision; precision > 0) {
             step.shrink = 1 / (1 + precision * step.variance);
-            step.surprise = (Complex(reading.weighted) - precision * state.gain) * step.shrink;
-            state.gain += step.variance * step.surprise;
-            state.slope += step.cross * step.surprise;
+            step.innovation =
+                (Complex(observation.weighted) - precision * state.gain) * step.shrink;
+            state.gain += step.variance * step.innovation;
+            state.slope += step.cross * step.innovation;
             covariance = {step.variance * step.shrink, step.cross * step.shrink,
                           covariance.slope - squared(step.cross) * precision * step.shrink};
         }
-        visit(step, reading);
+        visit(step, observation);
         state = state.through(transition);
         covariance = covariance.through(transition);
         covariance.gain += process.gain;
@@ -84,13 +87,13 @@ void run_filter(const FadingModel& model, const std::vector<GainReading>& readin
 
 } // namespace
 
-double log_likelihood(const FadingModel& model, const std::vector<GainReading>& readings)
+double log_likelihood(const FadingModel& model, const std::vector<GainObservation>& observations)
 {
     double sum = 0, shrinks = 1;
-    run_filter(model, readings, [&](const Step& step, const GainReading& reading) {
-        if (!(reading.precision > 0))
+    run_filter(model, observations, [&](const Step& step, const GainObservation& observation) {
+        if (!(observation.precision > 0))
             return;
-        sum -= std::norm(step.surprise) / (step.shrink * reading.precision);
+        sum -= std::norm(step.innovation) / (step.shrink * observation.precision);
         // One log serves many steps.
         shrinks *= step.shrink;
         if (shrinks < 1e-200) {
@@ -102,27 +105,27 @@ double log_likelihood(const FadingModel& model, const std::vector<GainReading>& 
 }
 
 /// Bryson and Frazier's backward pass, which inverts no matrix.
-GainTrack smooth(const FadingModel& model, const std::vector<GainReading>& readings)
+GainTrack smooth(const FadingModel& model, const std::vector<GainObservation>& observations)
 {
     std::vector<Step> steps;
-    steps.reserve(readings.size());
-    run_filter(model, readings,
-               [&](const Step& step, const GainReading&) { steps.push_back(step); });
+    steps.reserve(observations.size());
+    run_filter(model, observations,
+               [&](const Step& step, const GainObservation&) { steps.push_back(step); });
 
-    const Matrix backward = transition_of(model.pace).transposed();
+    const Matrix backward = transition_of(model.doppler).transposed();
     GainTrack track{Samples(steps.size()), std::vector<float>(steps.size())};
-    // How the later readings pull on the state, and how firmly.
+    // How the later observations pull on the state, and how firmly.
     State pull{};
     Symmetric firmness{};
     for (std::size_t i = steps.size(); i-- > 0;) {
         const Step& step = steps[i];
-        const double precision = readings[i].precision;
+        const double precision = observations[i].precision;
         pull = pull.through(backward);
         firmness = firmness.through(backward);
         if (precision > 0) {
             const Matrix update{step.shrink, -step.cross * precision * step.shrink, 0, 1};
             pull = pull.through(update);
-            pull.gain += step.surprise;
+            pull.gain += step.innovation;
             firmness = firmness.through(update);
             firmness.gain += precision * step.shrink;
         }
@@ -132,7 +135,8 @@ GainTrack smooth(const FadingModel& model, const std::vector<GainReading>& readi
 
         constexpr double min_share_of_others = 1e-6;
         const double without_own = 1 / std::max(1 - precision * variance, min_share_of_others);
-        track.means[i] = Sample((mean - variance * Complex(readings[i].weighted)) * without_own);
+        track.means[i] =
+            Sample((mean - variance * Complex(observations[i].weighted)) * without_own);
         track.variances[i] = variance * without_own;
     }
     return track;

@@ -8,12 +8,12 @@ namespace nlc::modem::piloted {
 /// The gain is taken for noise through a damped resonator, whose spectrum is between that of
 /// scatterers on every side and that of the ionosphere.
 struct FadingModel {
-    double power; ///< the mean of the gain's square
-    double pace;  ///< the resonator's frequency, in radians a symbol
+    double power;   ///< the mean of the gain's square
+    double doppler; ///< the resonator's frequency, in radians a symbol
 };
 
 /// What one symbol says of the gain.
-struct GainReading {
+struct GainObservation {
     Sample weighted; ///< the gain that it suggests, times `precision`
     float precision; ///< one over the variance of that; 0 if it says nothing
 };
@@ -23,10 +23,10 @@ struct GainTrack {
     std::vector<float> variances;
 };
 
-/// The log of the likelihood of the readings, but for a term that no model changes.
-double log_likelihood(const FadingModel& model, const std::vector<GainReading>& readings);
+/// The log of the likelihood of the observations, but for a term that no model changes.
+double log_likelihood(const FadingModel& model, const std::vector<GainObservation>& observations);
 
-/// The gain at each symbol, from all readings but that symbol's own.
-GainTrack smooth(const FadingModel& model, const std::vector<GainReading>& readings);
+/// The gain at each symbol, from all observations but that symbol's own.
+GainTrack smooth(const FadingModel& model, const std::vector<GainObservation>& observations);
 
 } // namespace nlc::modem::piloted

@@ -2,7 +2,7 @@
 
 #include "modem/common/length_code.h"
 #include "modem/piloted/equaliser.h"
-#include "modem/piloted/follower.h"
+#include "modem/piloted/synchroniser.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +12,7 @@ namespace nlc::modem::piloted {
 namespace {
 
 // All in nats. Of the pilots and the length together, then of the length alone.
-constexpr double min_sighting_evidence = 15, clear_sighting_evidence = 30;
+constexpr double min_detection_evidence = 15, clear_detection_evidence = 30;
 constexpr double min_length_evidence = 0.1, clear_length_evidence = 8;
 // A length this clear can only have been read at the right frequency, or half a symbol rate off.
 constexpr double sure_length_evidence = 24;
@@ -23,7 +23,7 @@ constexpr double guess_shortfall = 1.5;
 constexpr float certain_symbol = 1.5;
 // A reading further behind the best is too seldom right to try.
 constexpr double max_merit_gap = 3;
-constexpr double mirror_handicap = 5;
+constexpr double mirror_penalty = 5;
 // Half a symbol rate off, BPSK looks as it does with I and Q swapped. Only the power that passes
 // the filter tells them apart, so its log counts for this much.
 constexpr double evidence_per_log_power = 30;
@@ -34,7 +34,7 @@ double length_evidence(const SoftBits& soft, double variance, std::size_t payloa
 {
     const Signs signs = encode_length(payload_bytes);
     const double sum = std::inner_product(soft.begin(), soft.end(), signs.begin(), 0.0);
-    return (sum > 0 ? squared(sum) / (2 * variance) : 0) - length_handicap(payload_bytes);
+    return (sum > 0 ? squared(sum) / (2 * variance) : 0) - negative_log_prior(payload_bytes);
 }
 
 /// The length that symbols give.
@@ -51,7 +51,7 @@ struct Hypothesis : LengthReading {
     double merit() const
     {
         return evidence + evidence_per_log_power * std::log(power) -
-               (position.mirrored ? mirror_handicap : 0);
+               (position.mirrored ? mirror_penalty : 0);
     }
 };
 
@@ -60,7 +60,7 @@ public:
     HeaderReader(const Stream& stream, const Candidate& candidate, const SearchRange& range)
         : stream_(stream), waveform_(*candidate.waveform), layout_(waveform_),
           position_(candidate.position), spread_(candidate.fit.width),
-          is_strong_(candidate.fit.evidence >= min_sighting_evidence),
+          is_strong_(candidate.fit.evidence >= min_detection_evidence),
           margin_(is_strong_ ? echo_margin(range) : near_margin)
     {
         const Samples pilots = waveform_.beliefs(layout_.known()).means;
@@ -159,8 +159,8 @@ private:
 
 } // namespace
 
-std::vector<Sighting> read_header(const Stream& stream, const Candidate& candidate,
-                                  const SearchRange& range)
+std::vector<Detection> read_header(const Stream& stream, const Candidate& candidate,
+                                   const SearchRange& range)
 {
     HeaderReader reader(stream, candidate, range);
     const std::vector<Hypothesis>& tried = reader.tried();
@@ -168,32 +168,34 @@ std::vector<Sighting> read_header(const Stream& stream, const Candidate& candida
     if (tried.empty())
         return {};
     const double needed =
-        std::max(min_sighting_evidence - candidate.fit.evidence, min_length_evidence);
+        std::max(min_detection_evidence - candidate.fit.evidence, min_length_evidence);
     const bool is_settled = reader.is_settled();
     // An echo can dull the middle of the band so much that the detector picks its very edge.
     for (const int alias : {-1, 1, -2, 2}) {
         if (is_settled || (std::abs(alias) == 2 && !reader.is_strong()))
             break;
         // The guess does not hold through I and Q swapped, nor through the filter's edge.
-        const bool is_unexplained = candidate.fit.evidence >= clear_sighting_evidence;
+        const bool is_unexplained = candidate.fit.evidence >= clear_detection_evidence;
         if (is_unexplained || reader.guess_evidence(alias) + guess_shortfall >=
                                   std::max(needed, tried[0].evidence - max_merit_gap))
             reader.try_alias(alias);
     }
 
-    std::vector<Sighting> sightings;
+    std::vector<Detection> detections;
     const auto add = [&](const Hypothesis& read, std::size_t bytes, double of_length) {
         const double evidence = candidate.fit.evidence + of_length;
-        const auto is_as_long = [&](const Sighting& other) { return other.payload_bytes == bytes; };
-        if (evidence < min_sighting_evidence || of_length < min_length_evidence ||
-            std::any_of(sightings.begin(), sightings.end(), is_as_long))
+        const auto is_as_long = [&](const Detection& other) {
+            return other.payload_bytes == bytes;
+        };
+        if (evidence < min_detection_evidence || of_length < min_length_evidence ||
+            std::any_of(detections.begin(), detections.end(), is_as_long))
             return;
         const double symbols = candidate.waveform->symbol_count(bytes) + late_symbols;
-        const bool clear = sightings.empty() && evidence >= clear_sighting_evidence &&
+        const bool clear = detections.empty() && evidence >= clear_detection_evidence &&
                            of_length >= clear_length_evidence;
-        sightings.push_back({candidate.waveform, read.position, bytes,
-                             stream.end_of(read.position, symbols), read.power, read.match,
-                             evidence, clear, candidate.fit.width});
+        detections.push_back({candidate.waveform, read.position, bytes,
+                              stream.end_of(read.position, symbols), read.power, read.match,
+                              evidence, clear, candidate.fit.width});
     };
     for (const Hypothesis& read : tried) {
         if (read.merit() < tried[0].merit() - max_merit_gap)
@@ -202,7 +204,7 @@ std::vector<Sighting> read_header(const Stream& stream, const Candidate& candida
         if (read.lengths.runner_up)
             add(read, *read.lengths.runner_up, read.runner_up_evidence);
     }
-    return sightings;
+    return detections;
 }
 
 } // namespace nlc::modem::piloted

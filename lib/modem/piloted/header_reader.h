@@ -5,9 +5,9 @@
 namespace nlc::modem::piloted {
 
 /// Decodes the length, and with it settles the candidate's frequency. Gives nothing for most that
-/// noise made, and several sightings if several readings are likely. The stream reaches
+/// noise made, and several detections if several readings are likely. The stream reaches
 /// `late_symbols` past the span, and one more.
-std::vector<Sighting> read_header(const Stream& stream, const Candidate& candidate,
-                                  const SearchRange& range);
+std::vector<Detection> read_header(const Stream& stream, const Candidate& candidate,
+                                   const SearchRange& range);
 
 } // namespace nlc::modem::piloted

@@ -19,9 +19,9 @@ struct Candidate {
 
 /// Searches time and frequency for spans of pilots, at any level and through any fading.
 ///
-/// A fading path turns the phase, but turns nearby pilots alike. So the first test correlates the
-/// products of nearby pilots, which needs no search of frequency. The few times that pass it have
-/// their Doppler spectrum fitted.
+/// A fading path turns the phase, but turns nearby pilots alike. So the first test is differential:
+/// it correlates the products of nearby pilots, which needs no search of frequency. The few times
+/// that pass it have their Doppler spectrum fitted.
 class PilotDetector {
 public:
     PilotDetector(const Stream& stream, const SearchRange& range,

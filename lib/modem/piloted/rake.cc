@@ -19,7 +19,7 @@ constexpr float min_novelty = 0.05f;
 // In nats, for a tap beside the first. A far one needs more, since there are more of them.
 constexpr double min_branch_evidence = 1.5, evidence_per_log_distance = 2;
 // Of the burst's power.
-constexpr double min_spill_power = 1e-4;
+constexpr double min_isi_power = 1e-4;
 
 /// What the matched filter gives `taps` half symbols from a symbol's centre: a raised cosine.
 float tap_overlap(int taps)
@@ -189,8 +189,8 @@ std::vector<Branch> find_branches(const TapGrid& grid, const Samples& expected,
     return branches;
 }
 
-void cancel_spill(Samples& output, const Branch& branch, const Samples& arrivals,
-                  const Branch& source)
+void cancel_isi(Samples& output, const Branch& branch, const Samples& arrivals,
+                const Branch& source)
 {
     // Few of the shifts between far taps have any spill, so each pair of taps adds its own.
     std::vector<std::pair<int, float>> spills;
@@ -208,7 +208,7 @@ void cancel_spill(Samples& output, const Branch& branch, const Samples& arrivals
         float spill = 0;
         for (; next != spills.end() && next->first == shift; ++next)
             spill += next->second;
-        if (squared(spill) * source.power >= min_spill_power)
+        if (squared(spill) * source.power >= min_isi_power)
             add_scaled(&output[std::max(-shift, 0)], &arrivals[std::max(shift, 0)], -spill,
                        output.size() - std::abs(shift));
     }

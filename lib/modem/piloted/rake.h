@@ -1,4 +1,4 @@
-// Splits a burst that came by several paths into branches that each fade flatly.
+// A rake receiver: splits a burst that came by several paths into branches that each fade flatly.
 #pragma once
 
 #include "modem/common/samples.h"
@@ -54,9 +54,9 @@ struct Branch {
 std::vector<Branch> find_branches(const TapGrid& grid, const Samples& expected,
                                   std::size_t coherence);
 
-/// Takes from `output`, of `branch`, what other symbols spill into each. `arrivals` is each symbol
-/// times its gain in `source`.
-void cancel_spill(Samples& output, const Branch& branch, const Samples& arrivals,
-                  const Branch& source);
+/// Cancels the intersymbol interference in `output`, of `branch`. `arrivals` is each symbol times
+/// its gain in `source`.
+void cancel_isi(Samples& output, const Branch& branch, const Samples& arrivals,
+                const Branch& source);
 
 } // namespace nlc::modem::piloted

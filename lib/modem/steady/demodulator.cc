@@ -1,8 +1,9 @@
 #include "modem/steady/demodulator.h"
 
 #include "modem/common/matched_filter.h"
-#include "modem/common/ramp_tracker.h"
 #include "modem/steady/format.h"
+#include "modem/steady/header_reader.h"
+#include "modem/steady/synchroniser.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,126 +11,205 @@
 namespace nlc::modem::steady {
 namespace {
 
-// The trackers move once in this many symbols. Every burst is a whole number of steps.
-constexpr std::size_t step_symbols = 8;
+// Low enough for a burst that only Chase combining can decode. Noise passes it, and is stopped by
+// the CRC. A wider search gives noise more chances, and asks for more.
+constexpr double min_header_evidence = 16.5;
+// After a failure the carrier is followed again: first stiffly, along the frequency and drift that
+// fit the whole burst, then with much more process noise.
+constexpr double refit_agility = 0.03;
 
-// In radians and steps. The process noise follows 100 Hz/s at 9600 baud on the weakest burst, and
-// the loop widens by itself on stronger ones.
-constexpr RampTracker::Variances carrier_prior = {squared(0.3), squared(0.004 * step_symbols)};
-constexpr RampTracker::Variances carrier_process = {1e-4, 2e-6};
-// In symbols and steps, for clocks some 50 ppm apart.
-constexpr RampTracker::Variances clock_prior = {squared(0.1), squared(50e-6 * step_symbols)};
-constexpr RampTracker::Variances clock_process = {1e-7, 1e-13};
-// How fast the late sample less the early one grows with the delay, for this pulse.
-constexpr double early_late_slope = 2.4;
-// Above 10 dB, wider loops would follow the pulse's own interference.
-constexpr double min_noise_to_signal = 0.1;
-// The header of a burst near the threshold can look much weaker than the burst is.
-constexpr double max_noise_to_signal = 3;
+struct Retry {
+    double agility;
+    double min_match; ///< of the header: a weaker burst would slip in so wide a loop
+    double margin;    ///< a wide loop makes noise look like signal, so it must do this much better
+};
+constexpr Retry wider_retries[] = {{50, 0.25, 1.6}, {5000, 0.4, 3}};
+constexpr double refit_margin = 0.85;
 
-// Powers that neither the burst nor the noise reaches: of one symbol, and of a step of them.
-constexpr double crash_to_header = 8;
-constexpr float crash_to_median = 3;
+// Es/N0. Under the first no list helps, and under the second no repeat.
+constexpr double min_listed_snr = 0.2, min_kept_snr = 0.11;
+// Of the blind SNR in noise alone.
+constexpr double min_body_deviations = 5.5;
+// The drift is measured on this many symbols, and the tracker does the rest.
+constexpr std::size_t drift_symbols = DopplerFitter::max_series;
+// A faster drift would hide the preamble.
+constexpr double max_followed_drift = 2.5e-4;
+// How far the header's frequency can be from the truth, in cycles a symbol.
+constexpr double header_frequency_error = 0.005;
+constexpr double min_refit_evidence = 3;
 
-/// The carrier's phase at `symbol`, from its values at the middle of each step.
-double phase_at(const std::vector<double>& phases, std::size_t symbol)
+/// What a burst's symbols say without the code's help. The noise is all that is in quadrature.
+struct BlindEstimate {
+    explicit BlindEstimate(const Samples& symbols)
+    {
+        double in_phase = 0, quadrature = 0;
+        for (std::size_t i = header_symbols; i < symbols.size(); ++i) {
+            in_phase += squared(symbols[i].real());
+            quadrature += squared(symbols[i].imag());
+        }
+        const double count = symbols.size() - header_symbols;
+        constexpr double tiny = 1e-6;
+        signal = std::max(in_phase - quadrature, 0.0) / count;
+        noise = std::max(2 * quadrature / count, tiny);
+    }
+
+    double snr() const { return signal / noise; }
+
+    double signal, noise;
+};
+
+SoftBits soft_bits(const Samples& symbols, const BlindEstimate& estimate)
 {
-    const double time = (symbol + 0.5) / step_symbols - 0.5;
-    const auto step = static_cast<std::size_t>(std::clamp(time, 0.0, phases.size() - 2.0));
-    return phases[step] + (time - step) * (phases[step + 1] - phases[step]);
+    const float scale = 4 * std::sqrt(estimate.signal) / estimate.noise;
+    SoftBits soft(symbols.size());
+    std::transform(symbols.begin(), symbols.end(), soft.begin(),
+                   [scale](Sample symbol) { return scale * symbol.real(); });
+    return body_of(soft);
 }
 
-/// Reads a burst's symbols near unit size, with their quarter turns undone.
-class SymbolReader {
+double measured_snr(const Samples& symbols, const Signs& sent)
+{
+    double amplitude = 0;
+    for (std::size_t i = 0; i < symbols.size(); ++i)
+        amplitude += symbols[i].real() * sent[i];
+    const double signal = squared(amplitude / symbols.size()), power = mean_power(symbols);
+    constexpr double min_noise_share = 1e-6;
+    return signal / std::max(power - signal, power * min_noise_share);
+}
+
+/// The tries at one burst, and the best that they have made of it.
+class Attempts {
 public:
-    SymbolReader(const Stream& stream, const Sighting& sighting, std::size_t count)
-        : filter_(stream, sighting.position, -1, count),
-          gain_(1 / std::sqrt(sighting.signal_power())),
-          crash_power_(crash_to_header / sighting.match)
+    explicit Attempts(const Detection& detection)
+        : header_snr_(detection.match / (1 - detection.match)),
+          frequency_(detection.position.frequency_heard())
     {
     }
 
-    Sample at(std::size_t index, double delay) const
+    /// True once a payload has passed the CRC. Else the try is kept if its SNR is `margin` times
+    /// the best.
+    bool add(Synchronised burst, double margin)
     {
-        const Sample symbol = gain_ * filter_.at(index + delay);
-        const float power = std::norm(symbol);
-        if (!std::isfinite(power))
-            return 0;
-        const float weight = power > crash_power_ ? std::sqrt(crash_power_ / power) : 1;
-        return times(weight * symbol, std::conj(quarter_turn(index)));
+        const BlindEstimate estimate(burst.symbols);
+        if (!(estimate.snr() > min_kept_snr))
+            return false;
+        SoftBits soft = soft_bits(burst.symbols, estimate);
+        auto payload = waveform().code().decode(soft, short_list);
+        if (payload || estimate.snr() > best_snr_ * margin) {
+            best_snr_ = estimate.snr();
+            soft_ = std::move(soft);
+            symbols_ = std::move(burst.symbols);
+            frequency_ = burst.frequency;
+        }
+        if (payload)
+            payload_ = std::move(*payload);
+        return !payload_.empty();
+    }
+
+    /// The full list is slow, so only the best try gets it.
+    DecodeResult finish()
+    {
+        DecodeResult result;
+        if (!payload_.empty())
+            result.payload = std::move(payload_);
+        else if (best_snr_ > min_listed_snr)
+            result.payload = waveform().code().decode(soft_, full_list);
+        result.has_body = best_snr_ * std::sqrt(soft_.size()) > min_body_deviations;
+        result.snr =
+            result.payload ? measured_snr(symbols_, burst_signs(*result.payload)) : header_snr_;
+        result.frequency = frequency_;
+        result.soft = std::move(soft_);
+        result.symbols = std::move(symbols_);
+        return result;
     }
 
 private:
-    MatchedFilter filter_;
-    float gain_, crash_power_;
+    double header_snr_;
+    /// Empty until one has passed the CRC.
+    Payload payload_;
+    SoftBits soft_;
+    Samples symbols_;
+    double frequency_;
+    double best_snr_ = 0;
 };
-
-double header_phase(const SymbolReader& reader, const Signs& known)
-{
-    Sample sum = 0;
-    for (std::size_t i = 0; i < known.size(); ++i)
-        sum += reader.at(i, 0) * known[i];
-    return std::arg(sum);
-}
-
-/// Turns down each stretch that is far louder than most: a long crash, or another station.
-void quieten_crashes(Samples& symbols)
-{
-    std::vector<float> powers(symbols.size());
-    std::transform(symbols.begin(), symbols.end(), powers.begin(),
-                   [](Sample symbol) { return std::norm(symbol); });
-    powers = local_means(powers, step_symbols / 2);
-    const float limit = crash_to_median * median(powers);
-    for (std::size_t i = 0; i < symbols.size(); ++i)
-        if (powers[i] > limit && limit > 0)
-            symbols[i] *= squared(limit / powers[i]);
-}
 
 } // namespace
 
-Demodulated demodulate(const Stream& stream, const Sighting& sighting, double agility)
+SteadyDemodulator::SteadyDemodulator(const Stream& stream, const SearchRange& range)
+    : max_drift_(std::min(range.max_drift, max_followed_drift)),
+      min_evidence_(min_header_evidence + std::log(1 + range.max_offset)),
+      detector_(stream.samples_per_symbol, range.max_offset), next_block_(stream.start)
 {
-    const Signs known = header_signs(sighting.payload_bytes);
-    const std::size_t count = waveform().symbol_count(sighting.payload_bytes);
-    const SymbolReader reader(stream, sighting, count);
-    const double noise =
-        std::clamp(1 / sighting.match - 1, min_noise_to_signal, max_noise_to_signal);
-    // The mean of a soft decision times the true sign, within a few percent.
-    const double soft_confidence = 1 - std::exp(-1.55 / noise);
+}
 
-    RampTracker carrier(
-        header_phase(reader, known), 0,
-        {carrier_prior.value, carrier_prior.rate * std::min(agility, 1.0)},
-        {carrier_process.value * std::sqrt(agility), carrier_process.rate * agility});
-    RampTracker clock(0, 0, clock_prior, clock_process);
-    for (std::size_t first = 0; first < count; first += step_symbols) {
-        const Sample turn = phasor(-carrier.prediction());
-        const double delay = clock.prediction();
-        double phase_error = 0, delay_error = 0;
-        Sample early = turn * reader.at(first, delay - 0.5);
-        for (std::size_t i = first; i < first + step_symbols; ++i) {
-            const Sample on_time = turn * reader.at(i, delay);
-            const Sample late = turn * reader.at(i, delay + 0.5);
-            const float sign =
-                i < known.size() ? known[i] : expected_sign(4 / noise * on_time.real());
-            phase_error += sign * on_time.imag();
-            delay_error += sign * (late - early).real() / early_late_slope;
-            early = late * std::conj(quarter_turn(1));
+std::vector<Detection> SteadyDemodulator::search(const Stream& stream)
+{
+    for (; next_block_ + detector_.block_size() <= stream.end();
+         next_block_ += detector_.block_step())
+        for (Position found : detector_.search(&stream.samples[next_block_ - stream.start])) {
+            found.start += next_block_;
+            preambles_.push_back(found);
         }
-        const double weight = step_symbols * (first < known.size() ? 1 : soft_confidence);
-        carrier.update(phase_error / weight, noise / 2 / weight);
-        clock.update(delay_error / weight, noise / squared(early_late_slope) / weight);
-    }
 
-    const std::vector<double> phases = carrier.smoothed(), delays = clock.smoothed();
-    Demodulated burst{Samples(count), 0};
-    for (std::size_t i = 0; i < count; ++i)
-        burst.symbols[i] = phasor(-phase_at(phases, i)) * reader.at(i, delays[i / step_symbols]);
-    quieten_crashes(burst.symbols);
-    Position followed = sighting.position;
-    followed.frequency += (phases.back() - phases.front()) / (2 * pi * (count - step_symbols));
-    burst.frequency = followed.frequency_heard(count / 2.0);
-    return burst;
+    std::vector<Detection> detections;
+    std::vector<Position> waiting;
+    for (const Position& position : preambles_) {
+        if (stream.end_of(position, header_symbols) > stream.end())
+            waiting.push_back(position);
+        else
+            for (const Detection& detection :
+                 read_header(stream, position, min_evidence_, max_drift_))
+                detections.push_back(detection);
+    }
+    preambles_ = std::move(waiting);
+    return detections;
+}
+
+double SteadyDemodulator::searched_to() const
+{
+    double oldest = next_block_;
+    for (const Position& position : preambles_)
+        oldest = std::min(oldest, position.start);
+    return oldest;
+}
+
+DecodeResult SteadyDemodulator::read(const Stream& stream, const Detection& detection)
+{
+    Attempts attempts(detection);
+    if (attempts.add(synchronise(stream, detection, 1), 1))
+        return attempts.finish();
+    const std::optional<Detection> refit = refitted(stream, detection);
+    // The fit holds only as far as it was made.
+    const bool is_short = waveform().symbol_count(detection.payload_bytes) < 2 * drift_symbols;
+    if (refit &&
+        attempts.add(synchronise(stream, *refit, is_short ? refit_agility : 1), refit_margin))
+        return attempts.finish();
+    for (const Retry& retry : wider_retries)
+        if (detection.match >= retry.min_match &&
+            attempts.add(synchronise(stream, refit.value_or(detection), retry.agility),
+                         retry.margin))
+            break;
+    return attempts.finish();
+}
+
+/// Squaring BPSK leaves its carrier, at twice the frequency and twice the drift.
+std::optional<Detection> SteadyDemodulator::refitted(const Stream& stream, Detection detection)
+{
+    const std::size_t count =
+        std::min(drift_symbols, waveform().symbol_count(detection.payload_bytes));
+    const MatchedFilter filter(stream, detection.position, -1, count);
+    Samples series = unturned(filter.from(0, count));
+    const float gain = 1 / std::sqrt(detection.power);
+    for (Sample& value : series)
+        value = times(gain * value, gain * value);
+
+    const double max_frequency = header_frequency_error + max_drift_ * count / 2;
+    const DopplerFit fit = fitter_.fit(series, {1, 2 * max_frequency, 0, 2 * max_drift_});
+    if (fit.evidence < min_refit_evidence)
+        return std::nullopt;
+    detection.position.drift += fit.drift / 2;
+    detection.position.frequency += (fit.frequency - fit.drift * (count - 1) / 2) / 2;
+    return detection;
 }
 
 } // namespace nlc::modem::steady

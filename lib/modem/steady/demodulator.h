@@ -1,16 +1,27 @@
 #pragma once
 
+#include "modem/common/doppler_fitter.h"
 #include "modem/common/waveform.h"
+#include "modem/steady/preamble_detector.h"
 
 namespace nlc::modem::steady {
 
-struct Demodulated {
-    Samples symbols;  ///< near +1 and -1
-    double frequency; ///< the burst's mean in the stream, in cycles a symbol
-};
+class SteadyDemodulator final : public Demodulator {
+public:
+    SteadyDemodulator(const Stream& stream, const SearchRange& range);
 
-/// Follows the carrier and the symbol clock through a whole burst. `agility` multiplies the
-/// carrier's process noise: 1 suits the weakest bursts, and more follows a less steady carrier.
-Demodulated demodulate(const Stream& stream, const Sighting& sighting, double agility);
+    std::vector<Detection> search(const Stream& stream) override;
+    double searched_to() const override;
+    DecodeResult read(const Stream& stream, const Detection& detection) override;
+
+private:
+    std::optional<Detection> refitted(const Stream& stream, Detection detection);
+
+    double max_drift_, min_evidence_;
+    PreambleDetector detector_;
+    DopplerFitter fitter_;
+    double next_block_;
+    std::vector<Position> preambles_; ///< waiting for the rest of their headers
+};
 
 } // namespace nlc::modem::steady

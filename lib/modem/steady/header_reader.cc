@@ -30,7 +30,7 @@ constexpr double max_gain_of_refining = 1.5;
 // Cycles a symbol, each symbol. Half a step turns the header's ends by half a radian.
 constexpr double drift_step = 6e-5;
 // Drifts are tried on a preamble that noise seldom makes, and must add this many nats.
-constexpr double min_drifting_match = 0.16, drift_handicap = 3;
+constexpr double min_drifting_match = 0.16, drift_penalty = 3;
 constexpr double max_match = 0.999;
 
 template <typename Score>
@@ -100,7 +100,7 @@ double match_of(double correlation, double power)
 
 double evidence_of(double match, std::size_t payload_bytes)
 {
-    return -std::log(1 - match) * (header_symbols - 1) - length_handicap(payload_bytes);
+    return -std::log(1 - match) * (header_symbols - 1) - negative_log_prior(payload_bytes);
 }
 
 /// A length, and the frequency that suits it best.
@@ -155,14 +155,14 @@ std::vector<Guess> guess_lengths(const Samples& symbols, const Signs& preamble)
     return guesses;
 }
 
-std::vector<Sighting> sightings_in(const Stream& stream, const MatchedFilter& filter,
-                                   const Position& found, double delay, const Signs& preamble,
-                                   double min_evidence)
+std::vector<Detection> detections_in(const Stream& stream, const MatchedFilter& filter,
+                                     const Position& found, double delay, const Signs& preamble,
+                                     double min_evidence)
 {
     const std::vector<Guess> guesses =
         guess_lengths(unturned(filter.from(delay, header_symbols)), preamble);
 
-    std::vector<Sighting> sightings;
+    std::vector<Detection> detections;
     for (const Guess& guess : guesses) {
         if (guess.evidence < min_evidence - max_gain_of_refining ||
             guess.evidence < guesses.front().evidence - max_gap_to_likeliest)
@@ -171,30 +171,31 @@ std::vector<Sighting> sightings_in(const Stream& stream, const MatchedFilter& fi
         Offset offset{delay, guess.frequency};
         offset.delay = refined_delay(filter, known, offset);
 
-        Sighting sighting{&waveform(), found, guess.payload_bytes};
-        sighting.position.start += offset.delay * stream.samples_per_symbol;
-        sighting.position.frequency += offset.frequency;
-        sighting.end =
-            stream.end_of(sighting.position, waveform().symbol_count(guess.payload_bytes));
-        sighting.power = mean_power(filter.from(offset.delay, header_symbols));
-        sighting.match = match_of(strength(filter, known, offset), sighting.power);
-        sighting.evidence = evidence_of(sighting.match, guess.payload_bytes);
-        sighting.clear = sighting.evidence >= clear_evidence && sightings.empty();
-        if (sighting.evidence >= min_evidence)
-            sightings.push_back(sighting);
+        Detection detection{&waveform(), found, guess.payload_bytes};
+        detection.position.start += offset.delay * stream.samples_per_symbol;
+        detection.position.frequency += offset.frequency;
+        detection.end =
+            stream.end_of(detection.position, waveform().symbol_count(guess.payload_bytes));
+        detection.power = mean_power(filter.from(offset.delay, header_symbols));
+        detection.match = match_of(strength(filter, known, offset), detection.power);
+        detection.evidence = evidence_of(detection.match, guess.payload_bytes);
+        detection.clear = detection.evidence >= clear_evidence && detections.empty();
+        if (detection.evidence >= min_evidence)
+            detections.push_back(detection);
     }
-    return sightings;
+    return detections;
 }
 
 } // namespace
 
-std::vector<Sighting> read_header(const Stream& stream, const Position& found, double min_evidence,
-                                  double max_drift)
+std::vector<Detection> read_header(const Stream& stream, const Position& found, double min_evidence,
+                                   double max_drift)
 {
     static const Signs preamble = preamble_signs();
     const MatchedFilter filter(stream, found, -1, header_symbols);
     const double delay = refined_delay(filter, preamble, {});
-    std::vector<Sighting> best = sightings_in(stream, filter, found, delay, preamble, min_evidence);
+    std::vector<Detection> best =
+        detections_in(stream, filter, found, delay, preamble, min_evidence);
 
     // A drift that the preamble hardly feels can turn the length's last symbols right round.
     const int steps = std::lround(max_drift / drift_step);
@@ -212,10 +213,11 @@ std::vector<Sighting> read_header(const Stream& stream, const Position& found, d
         Position drifting = found;
         drifting.drift = step * drift_step;
         drifting.frequency -= drifting.drift * preamble_symbols / 2;
-        const auto other = sightings_in(stream, MatchedFilter(stream, drifting, -1, header_symbols),
-                                        drifting, delay, preamble, min_evidence);
-        if (!other.empty() && other.front().evidence - drift_handicap > best_evidence) {
-            best_evidence = other.front().evidence - drift_handicap;
+        const auto other =
+            detections_in(stream, MatchedFilter(stream, drifting, -1, header_symbols), drifting,
+                          delay, preamble, min_evidence);
+        if (!other.empty() && other.front().evidence - drift_penalty > best_evidence) {
+            best_evidence = other.front().evidence - drift_penalty;
             best = other;
         }
     }

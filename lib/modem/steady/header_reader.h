@@ -5,8 +5,8 @@
 namespace nlc::modem::steady {
 
 /// Decodes the length and sharpens the position of a preamble that the detector found. Gives
-/// nothing for most that noise made, and several sightings if several lengths are likely.
-std::vector<Sighting> read_header(const Stream& stream, const Position& found, double min_evidence,
-                                  double max_drift);
+/// nothing for most that noise made, and several detections if several lengths are likely.
+std::vector<Detection> read_header(const Stream& stream, const Position& found, double min_evidence,
+                                   double max_drift);
 
 } // namespace nlc::modem::steady

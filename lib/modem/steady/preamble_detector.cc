@@ -22,7 +22,7 @@ constexpr int bin_step = 2;
 // An eighth of the symbol rate: measuring at every step would double the work.
 constexpr int bins_per_energy_measurement = 32;
 // Reading a header costs far less than the search, so noise may pass often. That finds the bursts
-// that are too weak alone, and that a repeat can mend.
+// that are too weak alone, and that Chase combining can decode.
 // A wide search has less time to spare.
 double false_matches_per_block(double max_offset) { return 26 / (1 + 2 * squared(max_offset)); }
 // Swapped I and Q are a fault to point out, and not worth as much time.

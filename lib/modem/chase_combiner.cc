@@ -1,4 +1,4 @@
-#include "modem/repeats.h"
+#include "modem/chase_combiner.h"
 
 #include "dsp/kernels.h"
 
@@ -48,7 +48,8 @@ SoftBits sum_of(SoftBits a, const SoftBits& b)
 
 } // namespace
 
-std::optional<Repeats::Mended> Repeats::mend(const Sighting& sighting, SoftBits soft)
+std::optional<ChaseCombiner::Combined> ChaseCombiner::combine(const Detection& detection,
+                                                              SoftBits soft)
 {
     struct Partner {
         const Failure* failure;
@@ -56,21 +57,21 @@ std::optional<Repeats::Mended> Repeats::mend(const Sighting& sighting, SoftBits 
     };
     std::vector<Partner> partners;
     for (const Failure& failure : failures_) {
-        const Sighting& earlier = failure.sighting;
-        // One burst that was sighted twice holds the same noise twice.
+        const Detection& earlier = failure.detection;
+        // One burst that was detected twice holds the same noise twice.
         const double middle = (earlier.position.start + earlier.end) / 2;
-        if (earlier.waveform != sighting.waveform ||
-            earlier.payload_bytes != sighting.payload_bytes || sighting.position.start < middle)
+        if (earlier.waveform != detection.waveform ||
+            earlier.payload_bytes != detection.payload_bytes || detection.position.start < middle)
             continue;
         // Two copies that faded at different times have few bits in common to agree on.
         const double agrees = agreement(soft, failure.soft);
-        if (agrees >= min_agreement || (earlier.clear && sighting.clear && agrees > 0))
+        if (agrees >= min_agreement || (earlier.clear && detection.clear && agrees > 0))
             partners.push_back({&failure, agrees});
     }
     std::sort(partners.begin(), partners.end(),
               [](const Partner& a, const Partner& b) { return a.agreement > b.agreement; });
 
-    const PayloadCode& code = sighting.waveform->code();
+    const PayloadCode& code = detection.waveform->code();
     const auto decoded = [&](const SoftBits& sum, bool is_likely) {
         auto payload = code.decode(sum, is_likely ? full_list : short_list);
         return payload && is_copy_of(soft, code.encode(*payload)) ? payload : std::nullopt;
@@ -82,7 +83,7 @@ std::optional<Repeats::Mended> Repeats::mend(const Sighting& sighting, SoftBits 
         const bool agrees = partners[i].agreement >= min_agreement;
         if (i < max_partners)
             if (auto payload = decoded(sum_of(soft, other), agrees && i == 0))
-                return Mended{std::move(*payload), 2};
+                return Combined{std::move(*payload), 2};
         if (agrees) {
             total = sum_of(std::move(total), other);
             ++copies;
@@ -90,27 +91,27 @@ std::optional<Repeats::Mended> Repeats::mend(const Sighting& sighting, SoftBits 
     }
     if (copies > 2)
         if (auto payload = decoded(total, true))
-            return Mended{std::move(*payload), copies};
-    keep({sighting, std::move(soft)});
+            return Combined{std::move(*payload), copies};
+    keep({detection, std::move(soft)});
     return std::nullopt;
 }
 
-void Repeats::keep(Failure failure)
+void ChaseCombiner::keep(Failure failure)
 {
-    const bool clear = failure.sighting.clear;
-    const auto is_alike = [clear](const Failure& other) { return other.sighting.clear == clear; };
+    const bool clear = failure.detection.clear;
+    const auto is_alike = [clear](const Failure& other) { return other.detection.clear == clear; };
     const std::size_t alike = std::count_if(failures_.begin(), failures_.end(), is_alike);
     if (alike == (clear ? max_clear_failures : max_doubtful_failures))
         failures_.erase(std::find_if(failures_.begin(), failures_.end(), is_alike));
     failures_.push_back(std::move(failure));
 }
 
-void Repeats::forget(const Waveform& waveform, const Payload& payload)
+void ChaseCombiner::forget(const Waveform& waveform, const Payload& payload)
 {
     Signs codeword;
     const auto is_copy = [&](const Failure& failure) {
-        if (failure.sighting.waveform != &waveform ||
-            failure.sighting.payload_bytes != payload.size())
+        if (failure.detection.waveform != &waveform ||
+            failure.detection.payload_bytes != payload.size())
             return false;
         if (codeword.empty())
             codeword = waveform.code().encode(payload);

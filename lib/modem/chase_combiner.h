@@ -7,23 +7,23 @@
 
 namespace nlc::modem {
 
-/// Keeps the soft bits of a few bursts that failed, so that a repeat can be added to them.
-class Repeats {
+/// Chase combining: keeps the soft bits of a few bursts that failed, and adds a repeat's to them.
+class ChaseCombiner {
 public:
-    struct Mended {
+    struct Combined {
         Payload payload;
         std::size_t copies; ///< how many bursts were added up
     };
 
     /// Tries a failed burst with the earlier ones of its mode and size, and keeps it if that fails.
-    std::optional<Mended> mend(const Sighting& sighting, SoftBits soft);
+    std::optional<Combined> combine(const Detection& detection, SoftBits soft);
 
     /// Drops the copies of a payload that has arrived, so that they cannot yield it again.
     void forget(const Waveform& waveform, const Payload& payload);
 
 private:
     struct Failure {
-        Sighting sighting;
+        Detection detection;
         SoftBits soft;
     };
 

@@ -4,14 +4,14 @@
 
 namespace nlc::modem::piloted {
 
-class PilotedListener final : public Listener {
+class PilotedDemodulator final : public Demodulator {
 public:
-    PilotedListener(const Stream& stream, const SearchRange& range,
-                    const std::vector<const PilotedWaveform*>& waveforms);
+    PilotedDemodulator(const Stream& stream, const SearchRange& range,
+                       const std::vector<const PilotedWaveform*>& waveforms);
 
-    std::vector<Sighting> search(const Stream& stream) override;
+    std::vector<Detection> search(const Stream& stream) override;
     double searched_to() const override;
-    Reading read(const Stream& stream, const Sighting& sighting) override;
+    DecodeResult read(const Stream& stream, const Detection& detection) override;
 
 private:
     bool is_echo(const Stream& stream, const Candidate& candidate) const;

@@ -1,8 +1,8 @@
-#include "modem/piloted/listener.h"
+#include "modem/piloted/demodulator.h"
 
 #include "modem/piloted/equaliser.h"
-#include "modem/piloted/follower.h"
 #include "modem/piloted/header_reader.h"
+#include "modem/piloted/synchroniser.h"
 
 #include <algorithm>
 #include <cmath>
@@ -22,36 +22,36 @@ constexpr double min_kept_reliability = 0.3, min_iterated_reliability = 0.6,
 
 } // namespace
 
-PilotedListener::PilotedListener(const Stream& stream, const SearchRange& range,
-                                 const std::vector<const PilotedWaveform*>& waveforms)
+PilotedDemodulator::PilotedDemodulator(const Stream& stream, const SearchRange& range,
+                                       const std::vector<const PilotedWaveform*>& waveforms)
     : range_(range), detector_(stream, range, waveforms)
 {
 }
 
-std::vector<Sighting> PilotedListener::search(const Stream& stream)
+std::vector<Detection> PilotedDemodulator::search(const Stream& stream)
 {
     for (const Candidate& candidate : detector_.search(stream))
         candidates_.push_back(candidate);
 
-    std::vector<Sighting> sightings;
+    std::vector<Detection> detections;
     std::vector<Candidate> waiting;
     for (const Candidate& candidate : candidates_) {
         const double needed = candidate.waveform->span() + late_symbols + 1;
         if (stream.end_of(candidate.position, needed) > stream.end())
             waiting.push_back(candidate);
         else if (!is_echo(stream, candidate))
-            for (const Sighting& sighting : read_header(stream, candidate, range_)) {
-                sightings.push_back(sighting);
-                if (sighting.clear)
+            for (const Detection& detection : read_header(stream, candidate, range_)) {
+                detections.push_back(detection);
+                if (detection.clear)
                     last_clear_ = candidate;
             }
     }
     candidates_ = std::move(waiting);
-    return sightings;
+    return detections;
 }
 
 /// Whether this is a weaker path of a burst whose header has been read.
-bool PilotedListener::is_echo(const Stream& stream, const Candidate& candidate) const
+bool PilotedDemodulator::is_echo(const Stream& stream, const Candidate& candidate) const
 {
     if (!last_clear_ || last_clear_->waveform != candidate.waveform)
         return false;
@@ -61,7 +61,7 @@ bool PilotedListener::is_echo(const Stream& stream, const Candidate& candidate) 
            candidate.strength < last_clear_->strength;
 }
 
-double PilotedListener::searched_to() const
+double PilotedDemodulator::searched_to() const
 {
     double oldest = detector_.searched_to();
     for (const Candidate& candidate : candidates_)
@@ -69,17 +69,17 @@ double PilotedListener::searched_to() const
     return oldest;
 }
 
-/// The equaliser and the decoder take turns, each with what the other has just learnt.
-Reading PilotedListener::read(const Stream& stream, const Sighting& sighting)
+/// Turbo equalisation: the equaliser and the decoder exchange soft bits.
+DecodeResult PilotedDemodulator::read(const Stream& stream, const Detection& detection)
 {
-    const auto& waveform = static_cast<const PilotedWaveform&>(*sighting.waveform);
+    const auto& waveform = static_cast<const PilotedWaveform&>(*detection.waveform);
     const PayloadCode& code = waveform.code();
-    const Layout layout(waveform, sighting.payload_bytes);
-    Followed followed =
-        follow(stream, sighting, waveform.beliefs(layout.known()).means, range_, fitter_);
-    Equaliser equaliser(waveform, std::move(followed.grid), followed.spread);
+    const Layout layout(waveform, detection.payload_bytes);
+    Synchronised synchronised =
+        synchronise(stream, detection, waveform.beliefs(layout.known()).means, range_, fitter_);
+    Equaliser equaliser(waveform, std::move(synchronised.grid), synchronised.spread);
 
-    Reading reading;
+    DecodeResult result;
     SoftBits prior = layout.known();
     double best = 0;
     for (int pass = 0; pass < max_passes; ++pass) {
@@ -87,29 +87,29 @@ Reading PilotedListener::read(const Stream& stream, const Sighting& sighting)
         const double now = reliability(soft) * code.outputs();
         if (!(now >= min_kept_reliability))
             break;
-        reading.payload = code.decode(soft, short_list);
-        const bool is_last = reading.payload || now < min_iterated_reliability ||
+        result.payload = code.decode(soft, short_list);
+        const bool is_last = result.payload || now < min_iterated_reliability ||
                              (pass > 1 && now < best + min_progress);
         if (!is_last)
             prior = layout.with_coded(code.extrinsic(soft), feedback_scale);
         if (now > best) {
             best = now;
-            reading.soft = std::move(soft);
+            result.soft = std::move(soft);
         }
         if (is_last)
             break;
     }
-    if (!reading.payload && best >= min_listed_reliability)
-        reading.payload = code.decode(reading.soft, full_list);
-    if (reading.payload)
-        equaliser.learn(waveform.symbols(*reading.payload));
+    if (!result.payload && best >= min_listed_reliability)
+        result.payload = code.decode(result.soft, full_list);
+    if (result.payload)
+        equaliser.learn(waveform.symbols(*result.payload));
 
-    reading.has_body = best >= min_iterated_reliability;
-    reading.symbols = equaliser.symbols();
-    reading.snr = equaliser.snr();
-    const double frequency = followed.frequency + equaliser.frequency();
-    reading.frequency = sighting.position.mirrored ? -frequency : frequency;
-    return reading;
+    result.has_body = best >= min_iterated_reliability;
+    result.symbols = equaliser.symbols();
+    result.snr = equaliser.snr();
+    const double frequency = synchronised.frequency + equaliser.frequency();
+    result.frequency = detection.position.mirrored ? -frequency : frequency;
+    return result;
 }
 
 } // namespace nlc::modem::piloted

@@ -1,4 +1,4 @@
-#include "modem/piloted/follower.h"
+#include "modem/piloted/synchroniser.h"
 
 #include "modem/common/ramp_tracker.h"
 #include "modem/piloted/equaliser.h"
@@ -81,29 +81,29 @@ TapGrid read_grid(const Stream& stream, const Position& position, std::size_t sy
     return grid;
 }
 
-Followed follow(const Stream& stream, const Sighting& sighting, const Samples& expected,
-                const SearchRange& range, DopplerFitter& fitter)
+Synchronised synchronise(const Stream& stream, const Detection& detection, const Samples& expected,
+                         const SearchRange& range, DopplerFitter& fitter)
 {
     const std::size_t total = expected.size();
     const std::size_t pieces = std::max(1L, std::lround(total / piece_symbols));
     const auto start_of = [&](std::size_t piece) {
         return piece == pieces ? total : piece * total / pieces / series_spacing * series_spacing;
     };
-    const double span = static_cast<const PilotedWaveform*>(sighting.waveform)->span();
+    const double span = static_cast<const PilotedWaveform*>(detection.waveform)->span();
     const double max_drift_change = std::min(
-        range.max_drift, std::max(span_drift_error / squared(span), sighting.spread / span));
+        range.max_drift, std::max(span_drift_error / squared(span), detection.spread / span));
     const int margin = echo_margin(range);
 
-    Followed result{TapGrid(total, margin)};
-    Position here = sighting.position;
+    Synchronised result{TapGrid(total, margin)};
+    Position here = detection.position;
     RampTracker clock(0, 0, piece_clock_prior, piece_clock_process);
     double cycles = 0; // that the tuning has turned before this piece
     for (std::size_t piece = 0; piece < pieces; ++piece) {
         const std::size_t first = start_of(piece);
         const int count = start_of(piece + 1) - first;
         const double predicted = clock.prediction();
-        here.start = sighting.position.start + (first + predicted) * stream.samples_per_symbol;
-        // Nothing past the sighting's end is read, whether or not it has come yet.
+        here.start = detection.position.start + (first + predicted) * stream.samples_per_symbol;
+        // Nothing past the detection's end is read, whether or not it has come yet.
         const double last =
             std::min<double>(count + margin, total - first + late_symbols - predicted);
 
@@ -114,12 +114,12 @@ Followed follow(const Stream& stream, const Sighting& sighting, const Samples& e
             fitter.fit(series, {series_spacing, max_retuning, max_followed_spread, max_drift_change,
                                 -here.drift});
         const bool is_heard =
-            fit.evidence >= min_retuning_evidence && sighting.spread <= max_followed_spread;
+            fit.evidence >= min_retuning_evidence && detection.spread <= max_followed_spread;
         if (is_heard) {
             here.frequency += fit.frequency - fit.drift * (series.size() - 1) * series_spacing / 2;
             here.drift += fit.drift;
         }
-        const double spread = is_heard ? fit.width : sighting.spread;
+        const double spread = is_heard ? fit.width : detection.spread;
 
         const MatchedFilter filter(stream, here, -margin - 1, last);
         clock.update(measure_delay(filter, &expected[first], count, spread),
