@@ -16,6 +16,11 @@ parameters:
   label: Max Offset (Hz)
   dtype: real
   default: 20e3
+- id: more_rates
+  label: More Rates
+  dtype: real_vector
+  default: '[]'
+  hide: part
 
 inputs:
 - domain: stream
@@ -40,7 +45,7 @@ asserts:
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.burst_rx(samp_rate=${samp_rate}, symbol_rate=${symbol_rate}, max_freq_offset=${max_freq_offset})
+  make: nlc.burst_rx(samp_rate=${samp_rate}, symbol_rate=${symbol_rate}, max_freq_offset=${max_freq_offset}, more_rates=${more_rates})
 
 documentation: |-
   Finds the bursts of NLC Burst TX in every mode and at any level, and gives each payload whose CRC holds as a PDU. It needs no filter, gain control, notch or DC blocker in front.
@@ -48,7 +53,8 @@ documentation: |-
   Sample Rate: at least twice the symbol rate. It need be no multiple of it.
   Symbol Rate: as at the transmitter.
   Max Offset: how far to search each side of zero, at most 32 symbol rates. Two crystals, 20 ppm each, can be 17 kHz apart at 433 MHz.
+  More Rates: further symbol rates to hear at the same time, such as [4800, 2400].
 
-  The metadata has mode, snr_db (Es/N0), freq_offset (Hz), sample (where the first symbol is), copies and iq_swapped. `symbols` feeds a constellation sink. `error` tells of each burst that could not be corrected. `busy` is true while a burst is on the air, and can drive an LED indicator.
+  The metadata has mode, symbol_rate, snr_db (Es/N0), freq_offset (Hz), sample (where the first symbol is), copies and iq_swapped. `symbols` feeds a constellation sink. `error` tells of each burst that could not be corrected. `busy` is true while a burst is on the air, and can drive an LED indicator.
 
 file_format: 1

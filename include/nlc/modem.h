@@ -130,6 +130,16 @@ public:
     /// At the end of a recording: adds enough silence to bring out a burst that ends with it.
     std::vector<Event> flush();
 
+    /// Whether anybody's signal is in `band` now: a burst whose header has been read, or any power
+    /// above the noise floor. That floor is learnt from the last minute, but not from exact zeros,
+    /// so give those while the radio transmits. What stays wide and unbroken so long is noise.
+    bool is_occupied(const Band& band) const;
+    /// The mean power in `band` over the last 15 s or so, in dB above the floor: 0 if it is quiet.
+    double level_db(const Band& band) const;
+    /// A band of `width` Hz whose level is within 1 dB of the lowest, as near as can be to where
+    /// the receiver is tuned. Throws if it hears less than that width.
+    Band quietest(double width) const;
+
 private:
     class NLC_LOCAL Impl;
     std::unique_ptr<Impl> impl_;
@@ -174,6 +184,11 @@ public:
     std::vector<Event> receive(const float* samples, std::size_t count);
     /// At the end of a recording: adds enough silence to bring out a burst that ends with it.
     std::vector<Event> flush();
+
+    /// As in Receiver. A signal shows, and is gone again, within 0.4 s.
+    bool is_occupied(const Band& band) const;
+    double level_db(const Band& band) const;
+    Band quietest(double width) const;
 
 private:
     class NLC_LOCAL Impl;

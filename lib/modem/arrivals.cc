@@ -11,14 +11,14 @@ namespace {
 
 // More headers than fit, end to end, in the longest burst.
 constexpr std::size_t max_waiting = 1024;
-constexpr std::size_t max_past = 8;
+constexpr std::size_t max_past = 32;
 // A long payload needs a stronger signal than a faint header tells of, and costs much to try.
 constexpr std::size_t long_payload_bytes = 128;
 constexpr double min_long_evidence = 28;
 // In symbol rates: a burst can be detected this far from its frequency, and reaches this far.
 constexpr double same_burst_gap = 0.6, same_band_gap = 2 * half_bandwidth;
-// A radio's images and spurs, and the cut ends of the pulses, are weaker than this.
-constexpr double max_spur_share = 0.01;
+// A radio's image of a burst is weaker than this.
+constexpr double max_image_share = 0.01;
 // A signal's presence is measured this often, over this many symbols: longer than most fades.
 constexpr double check_step_symbols = 256, checked_symbols = 1024;
 
@@ -34,6 +34,13 @@ bool is_better(const Detection& a, const Detection& b)
     if (a.clear != b.clear)
         return a.clear;
     return a.evidence > b.evidence;
+}
+
+/// Whether `detection`, which starts with `source`, is weak enough to be its image or splatter.
+bool is_spur_of(const Detection& detection, const Detection& source)
+{
+    const bool is_image = detection.position.mirrored != source.position.mirrored;
+    return detection.power < (is_image ? max_image_share : max_splatter_share) * source.power;
 }
 
 } // namespace
@@ -78,9 +85,8 @@ bool Arrivals::is_same_burst(const Detection& a, const Detection& b) const
 bool Arrivals::may_come_from(const Detection& detection, const Detection& source) const
 {
     if (start_together(detection, source) && detection.waveform == source.waveform)
-        return detection.power < max_spur_share * source.power ||
-               (frequency_gap(detection, source) < same_band_gap &&
-                detection.evidence < source.evidence);
+        return is_spur_of(detection, source) || (frequency_gap(detection, source) < same_band_gap &&
+                                                 detection.evidence < source.evidence);
     const bool overlaps = starts_within(detection, source) || starts_within(source, detection);
     return overlaps && detection.evidence < source.evidence / 2;
 }
@@ -90,11 +96,23 @@ bool Arrivals::is_ruled_out(const Detection& detection, const Detection& deliver
     if (start_together(detection, delivered) && detection.waveform == delivered.waveform)
         return frequency_gap(detection, delivered) < same_burst_gap ||
                (detection.payload_bytes == delivered.payload_bytes &&
-                detection.power < max_spur_share * delivered.power);
+                is_spur_of(detection, delivered));
     // A long burst may begin under the end of a short one, and still be corrected.
     return starts_within(detection, delivered) && !detection.clear &&
            frequency_gap(detection, delivered) < same_burst_gap &&
            detection.signal_power() < delivered.signal_power();
+}
+
+/// The cut ends of a burst's pulses repeat its symbols, and some before its own header is read.
+bool Arrivals::may_be_splatter(const Detection& detection) const
+{
+    constexpr double measured_symbols = 64;
+    const auto first =
+        static_cast<std::size_t>(std::max(detection.position.start - stream_.start, 0.0));
+    const std::size_t count = std::min<std::size_t>(measured_symbols * stream_.samples_per_symbol,
+                                                    stream_.samples.size() - first);
+    return detection.power < max_splatter_share * squared(stream_.samples_per_symbol) *
+                                 mean_power(&stream_.samples[first], count);
 }
 
 void Arrivals::admit(const Detection& detection, Demodulator& demodulator)
@@ -102,7 +120,7 @@ void Arrivals::admit(const Detection& detection, Demodulator& demodulator)
     if (!detection.clear && detection.evidence < min_long_evidence &&
         detection.payload_bytes > long_payload_bytes)
         return;
-    Arrival arrival{detection, &demodulator};
+    Arrival arrival{detection, &demodulator, may_be_splatter(detection)};
     arrival.next_check = stream_.end_of(detection.position, checked_symbols);
     for (const Past& past : past_) {
         if (past.payload ? is_ruled_out(detection, past.detection)
@@ -199,16 +217,16 @@ void Arrivals::remember(Past past)
         past_.pop_front();
 }
 
-const Detection* Arrivals::find_on_air()
+std::vector<const Detection*> Arrivals::find_on_air()
 {
-    const Detection* found = nullptr;
+    std::vector<const Detection*> found;
     for (Arrival& arrival : waiting_) {
         if (!arrival.detection.clear || arrival.shadowed || arrival.cut_off)
             continue;
         while (arrival.next_check <= stream_.end())
             measure(arrival);
-        if (arrival.on_air && !found)
-            found = &arrival.detection;
+        if (arrival.on_air)
+            found.push_back(&arrival.detection);
     }
     return found;
 }

@@ -34,8 +34,8 @@ public:
     /// Keeps what a failed burst made from being reported too.
     void note_failed(const Arrival& arrival);
 
-    /// Measures which of the bursts are still there, and returns the first that is.
-    const Detection* find_on_air();
+    /// Measures which of the bursts are still there, and returns those.
+    std::vector<const Detection*> find_on_air();
     /// The start of the oldest, or infinity.
     double oldest_start() const;
 
@@ -51,6 +51,7 @@ private:
     bool starts_within(const Detection& inner, const Detection& outer) const;
     bool is_same_burst(const Detection& a, const Detection& b) const;
     bool may_come_from(const Detection& detection, const Detection& source) const;
+    bool may_be_splatter(const Detection& detection) const;
     bool is_ruled_out(const Detection& detection, const Detection& delivered) const;
     void remember(Past past);
     void measure(Arrival& arrival) const;

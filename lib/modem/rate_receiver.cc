@@ -3,17 +3,11 @@
 #include "modem/piloted/demodulator.h"
 #include "modem/steady/demodulator.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
 namespace nlc::modem {
 namespace {
-
-// Keeps the samples held, and the order of events, independent of how the caller cuts the stream.
-constexpr double slice_symbols = 64;
 
 // A low satellite at 437 MHz, with room. In symbols, the least is for higher bands at high rates,
 // and the most is what a span of pilots can be found through.
@@ -32,18 +26,10 @@ constexpr double short_burst_symbols = 4000, allowance_for_short_bursts = 20'000
 // A failure with a header that is less than clear is reported if it has this much, and a body.
 constexpr double min_reported_evidence = 24;
 
-SearchRange checked_range(double samp_rate, double symbol_rate, double max_freq_offset)
+SearchRange range_of(const RateSearch& search)
 {
-    // Memory grows with this ratio: at this one, each copy of the longest burst is 90 MB.
-    constexpr double max_ratio = 32;
-    checked_samples_per_symbol(samp_rate, symbol_rate);
-    // Past half the sample rate the search would only repeat itself.
-    const double ratio = std::min(max_freq_offset, samp_rate / 2) / symbol_rate;
-    if (!(ratio >= 0 && ratio <= max_ratio))
-        throw std::invalid_argument(
-            fmt::format("max_freq_offset ({}) must be 0 to {} times symbol_rate ({})",
-                        max_freq_offset, max_ratio, symbol_rate));
-    return {ratio,
+    const double symbol_rate = search.symbol_rate;
+    return {search.max_freq_offset / symbol_rate,
             std::clamp(max_drift_hz_per_s / squared(symbol_rate), least_max_drift, most_max_drift),
             std::clamp(max_echo_s * symbol_rate, least_max_echo, most_max_echo)};
 }
@@ -56,10 +42,17 @@ double decibels(double ratio)
 
 } // namespace
 
-RateReceiver::RateReceiver(double samp_rate, double symbol_rate, double max_freq_offset)
-    : symbol_rate_(symbol_rate), range_(checked_range(samp_rate, symbol_rate, max_freq_offset)),
-      front_end_(samp_rate / symbol_rate, range_.max_offset + half_bandwidth),
-      stream_(front_end_.samples_per_symbol()), arrivals_(stream_, range_.max_echo),
+std::size_t RateSearch::max_decimation(double samp_rate) const
+{
+    return ChannelFilter::max_decimation(samp_rate / symbol_rate,
+                                         max_freq_offset / symbol_rate + half_bandwidth);
+}
+
+RateReceiver::RateReceiver(double samp_rate, const RateSearch& search)
+    : symbol_rate_(search.symbol_rate), range_(range_of(search)),
+      filter_(samp_rate / symbol_rate_, search.max_decimation(samp_rate)),
+      stream_(samp_rate / symbol_rate_ / filter_.decimation()),
+      front_end_(stream_.samples_per_symbol), arrivals_(stream_, range_.max_echo),
       allowance_(max_allowance)
 {
     // Silence before the first sample lets a burst begin there.
@@ -70,32 +63,26 @@ RateReceiver::RateReceiver(double samp_rate, double symbol_rate, double max_freq
         stream_, range_, std::vector{&piloted::robust(), &piloted::fast()}));
 }
 
-std::vector<Event> RateReceiver::receive(const Sample* samples, std::size_t count)
+void RateReceiver::search(const Sample* samples, std::size_t count)
 {
-    const double input_per_symbol = stream_.samples_per_symbol * front_end_.decimation();
-    const std::size_t slice = slice_symbols * input_per_symbol;
-    std::vector<Event> events;
-    for (std::size_t done = 0; done < count; done += slice) {
-        const std::size_t taken = std::min(slice, count - done);
-        allowance_ =
-            std::min(allowance_ + allowance_per_symbol * taken / input_per_symbol, max_allowance);
-        front_end_.process(samples + done, taken, stream_.samples);
-        for (const auto& demodulator : demodulators_)
-            for (const Detection& detection : demodulator->search(stream_))
-                arrivals_.admit(detection, *demodulator);
-        report_busy(events);
-        read_ended(events);
-        report_busy(events);
-        forget_old_samples();
-    }
-    return events;
+    forget_old_samples();
+    const Samples& narrowed = filter_.process(samples, count);
+    allowance_ =
+        std::min(allowance_ + allowance_per_symbol * narrowed.size() / stream_.samples_per_symbol,
+                 max_allowance);
+    front_end_.process(narrowed.data(), narrowed.size(), stream_.samples);
+    for (const auto& demodulator : demodulators_)
+        for (const Detection& detection : demodulator->search(stream_))
+            arrivals_.admit(detection, *demodulator);
 }
 
-void RateReceiver::read_ended(std::vector<Event>& events)
+std::vector<ReceivedBurst> RateReceiver::read_ended()
 {
+    std::vector<ReceivedBurst> bursts;
     while (const std::optional<Arrival> arrival = arrivals_.take_ended())
         if (std::optional<ReceivedBurst> burst = read(*arrival))
-            events.emplace_back(std::move(*burst));
+            bursts.push_back(std::move(*burst));
+    return bursts;
 }
 
 std::optional<ReceivedBurst> RateReceiver::read(const Arrival& arrival)
@@ -151,20 +138,16 @@ bool RateReceiver::can_afford(const Arrival& arrival)
     return true;
 }
 
-void RateReceiver::report_busy(std::vector<Event>& events)
+std::vector<Occupant> RateReceiver::on_air()
 {
-    const Detection* const on_air = arrivals_.find_on_air();
-    if (busy_ == (on_air != nullptr))
-        return;
-    busy_ = !busy_;
-    BusyChange change{
-        busy_, busy_, input_sample(on_air ? on_air->position.start : stream_.end()), {}};
-    if (on_air) {
-        const double centre = on_air->position.frequency_heard();
-        change.bands = {
-            {(centre - half_bandwidth) * symbol_rate_, (centre + half_bandwidth) * symbol_rate_}};
+    std::vector<Occupant> occupants;
+    for (const Detection* const detection : arrivals_.find_on_air()) {
+        const double centre = detection->position.frequency_heard();
+        occupants.push_back(
+            {{(centre - half_bandwidth) * symbol_rate_, (centre + half_bandwidth) * symbol_rate_},
+             input_sample(detection->position.start)});
     }
-    events.emplace_back(std::move(change));
+    return occupants;
 }
 
 void RateReceiver::forget_old_samples()
@@ -184,7 +167,7 @@ void RateReceiver::forget_old_samples()
 
 std::uint64_t RateReceiver::input_sample(double place) const
 {
-    return std::llround(std::max(0.0, place) * front_end_.decimation());
+    return std::llround(std::max(0.0, place) * filter_.decimation());
 }
 
 } // namespace nlc::modem

@@ -104,7 +104,11 @@ class burst_tx(_CountedBlock):
 
 class burst_rx(_CountedBlock):
     def __init__(
-        self, samp_rate: float, symbol_rate: float = 9600.0, max_freq_offset: float = 20e3
+        self,
+        samp_rate: float,
+        symbol_rate: float = 9600.0,
+        max_freq_offset: float = 20e3,
+        more_rates: Sequence[float] = (),
     ) -> None: ...
     def busy(self) -> bool: ...
 

@@ -76,7 +76,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     bool busy = false;
     for (const Event& event : receiver.receive(samples.data(), samples.size())) {
         if (const auto* change = std::get_if<BusyChange>(&event)) {
-            if (change->busy == busy)
+            if ((!change->busy && !busy) || change->busy == change->bands.empty())
                 std::abort();
             busy = change->busy;
         } else if (!is_sound(std::get<ReceivedBurst>(event))) {

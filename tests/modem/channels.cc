@@ -100,7 +100,7 @@ BOOST_AUTO_TEST_CASE(the_blanker_and_the_notch_leave_a_strong_burst_as_it_is)
     }
     in = air.digitize(in);
     Samples out;
-    FrontEnd(4, 1).process(in.data(), in.size(), out);
+    FrontEnd(4).process(in.data(), in.size(), out);
     for (std::size_t i = 0; i < out.size(); ++i)
         BOOST_REQUIRE_SMALL(std::abs(out[i] - in[i]), 2e-3f);
 }

@@ -40,8 +40,8 @@ BOOST_DATA_TEST_CASE(the_sidelobes_of_a_clean_burst_neither_hide_nor_repeat_it, 
 BOOST_AUTO_TEST_CASE(a_burst_out_of_perfect_silence_is_found_wherever_it_starts)
 {
     const Modulator modulator({1, 2, 3, 4}, 5, 1, "steady", peak_to_rms);
-    // Each burst starts two symbols later in the detector's blocks, which are 162 symbols apart.
-    Samples samples(4 * 162 * 5 + 10);
+    // Each burst starts two symbols later in the detector's blocks, which are 160 symbols apart.
+    Samples samples(4 * 160 * 5 + 10);
     modulator.render(0, samples.size(), samples.data());
     Receiver receiver(48000, 9600, 20000);
     for (int i = 0; i < 81; ++i) {

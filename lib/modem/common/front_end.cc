@@ -1,20 +1,11 @@
 #include "modem/common/front_end.h"
 
-#include "dsp/filter_design.h"
-#include "dsp/kernels.h"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 namespace nlc::modem {
 namespace {
-
-// Leaves a transition band as wide as the passband, which takes ten taps an input sample.
-constexpr double output_rate_per_passband = 3;
-constexpr double min_output_samples_per_symbol = 4;
-// Keeps a full-scale neighbour from aliasing above the noise of an 8-bit radio.
-constexpr double stopband_db = 80;
 
 // DC is measured in chunks, short enough to fit in the silence that ends a burst.
 constexpr double dc_chunk_symbols = 8;
@@ -27,44 +18,27 @@ constexpr double min_dc_to_variance = 9;
 // Far beyond any radio's scale, and still safe to square and sum as a float.
 constexpr double max_chunk_power = 1e24;
 
-dsp::AlignedVector<float> anti_alias_taps(std::size_t decimation)
-{
-    if (decimation == 1)
-        return {1};
-    constexpr double transition = 1 - 2 / output_rate_per_passband;
-    return dsp::low_pass(0.5 / decimation, transition / decimation, stopband_db);
-}
-
 } // namespace
 
-FrontEnd::FrontEnd(double input_samples_per_symbol, double passband)
-    : decimation_(
-          std::max(1.0, input_samples_per_symbol / std::max(min_output_samples_per_symbol,
-                                                            output_rate_per_passband * passband))),
-      samples_per_symbol_(input_samples_per_symbol / decimation_),
-      taps_(anti_alias_taps(decimation_)), input_(taps_.size() / 2),
-      wide_blanker_(input_samples_per_symbol / 2), notch_(dc_chunk_symbols * samples_per_symbol_),
-      narrow_blanker_(samples_per_symbol_), chunk_(dc_chunk_symbols * samples_per_symbol_)
+FrontEnd::FrontEnd(double samples_per_symbol)
+    : chunk_samples_(dc_chunk_symbols * samples_per_symbol), notch_(chunk_samples_),
+      blanker_(samples_per_symbol)
 {
 }
 
 void FrontEnd::process(const Sample* in, std::size_t count, Samples& out)
 {
-    if (decimation_ > 1)
-        wide_blanker_.process(in, count, input_);
-    else
-        input_.insert(input_.end(), in, in + count);
-    std::size_t used = 0;
-    while (used + (chunk_.size() - 1) * decimation_ + taps_.size() <= input_.size()) {
-        for (Sample& sample : chunk_) {
-            sample = dsp::dot(&input_[used], taps_.data(), taps_.size());
-            used += decimation_;
-        }
+    for (const Sample* const end = in + count; in != end;) {
+        const std::size_t taken = std::min<std::size_t>(end - in, chunk_samples_ - chunk_.size());
+        chunk_.insert(chunk_.end(), in, in + taken);
+        in += taken;
+        if (chunk_.size() < chunk_samples_)
+            return;
         remove_dc();
         notch_.process(chunk_);
-        narrow_blanker_.process(chunk_.data(), chunk_.size(), out);
+        blanker_.process(chunk_.data(), chunk_.size(), out);
+        chunk_.clear();
     }
-    input_.erase(input_.begin(), input_.begin() + used);
 }
 
 /// Quiet chunks count for more, so that a strong burst leaves no false DC on a weak one.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "dsp/kernels.h"
 #include "modem/common/blanker.h"
 #include "modem/common/notch.h"
 #include "modem/common/samples.h"
@@ -9,15 +8,10 @@
 
 namespace nlc::modem {
 
-/// Narrows a stream to the band that a burst can be in, and removes DC, carriers and clicks.
+/// Removes DC, carriers and clicks from a stream, and delays it by a dozen symbols at most.
 class FrontEnd {
 public:
-    /// `passband` is in symbol rates each side of zero.
-    FrontEnd(double input_samples_per_symbol, double passband);
-
-    /// Output sample n is centred on input sample n * decimation().
-    std::size_t decimation() const { return decimation_; }
-    double samples_per_symbol() const { return samples_per_symbol_; }
+    explicit FrontEnd(double samples_per_symbol);
 
     /// Appends finite samples to `out`, whatever the input holds.
     void process(const Sample* in, std::size_t count, Samples& out);
@@ -25,15 +19,11 @@ public:
 private:
     void remove_dc();
 
-    std::size_t decimation_;
-    double samples_per_symbol_;
-    dsp::AlignedVector<float> taps_;
-    Samples input_;
+    std::size_t chunk_samples_;
     std::complex<double> dc_ = 0;
     double dc_weight_ = 0;
-    Blanker wide_blanker_; ///< before the filter, which would draw a click out
     Notch notch_;
-    Blanker narrow_blanker_; ///< for the clicks that a carrier or a neighbour hid
+    Blanker blanker_; ///< for the clicks that a carrier or a neighbour hid
     Samples chunk_;
 };
 

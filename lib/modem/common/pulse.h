@@ -12,6 +12,9 @@ inline constexpr double half_bandwidth = (1 + roll_off) / 2;
 /// Symbols each side of the pulse's centre; a shorter pulse splatters into the next channel.
 inline constexpr int pulse_reach = 7;
 
+/// Beyond a burst's band, a matched filter hears less than this of it: the pulses' cut ends.
+inline constexpr double max_splatter_share = 1e-4;
+
 /// No sample of a burst of unit power is larger than this.
 inline constexpr float peak_to_rms = 1.25f;
 

@@ -16,11 +16,11 @@ double mean_power(const Sample* samples, std::size_t count)
     return sum / count;
 }
 
-float median(std::vector<float> values)
+float quantile(std::vector<float> values, double share)
 {
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
+    const auto chosen = values.begin() + static_cast<std::ptrdiff_t>(share * values.size());
+    std::nth_element(values.begin(), chosen, values.end());
+    return *chosen;
 }
 
 std::vector<float> local_means(const std::vector<float>& values, std::size_t reach)

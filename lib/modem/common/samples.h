@@ -6,6 +6,7 @@
 
 #include <complex>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 namespace nlc::modem {
@@ -49,8 +50,9 @@ inline double mean_power(const Samples& samples)
     return mean_power(samples.data(), samples.size());
 }
 
-/// The median of at least one value.
-float median(std::vector<float> values);
+/// Of at least one value: the one that `share` of them, from 0 to under 1, lie below.
+float quantile(std::vector<float> values, double share);
+inline float median(std::vector<float> values) { return quantile(std::move(values), 0.5); }
 
 /// For each value, the mean of those within `reach` of it.
 std::vector<float> local_means(const std::vector<float>& values, std::size_t reach);

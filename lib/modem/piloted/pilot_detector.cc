@@ -1,7 +1,6 @@
 #include "modem/piloted/pilot_detector.h"
 
 #include "dsp/kernels.h"
-#include "modem/common/matched_filter.h"
 
 #include <algorithm>
 #include <cmath>
@@ -72,16 +71,16 @@ PilotDetector::Pattern::Pattern(const PilotedWaveform& of)
 PilotDetector::PilotDetector(const Stream& stream, const SearchRange& range,
                              const std::vector<const PilotedWaveform*>& waveforms)
     : origin_(stream.start), samples_per_symbol_(stream.samples_per_symbol),
-      max_drift_(range.max_drift)
+      max_drift_(range.max_drift), filters_(samples_per_symbol_, channel_spacing)
 {
     for (const PilotedWaveform* waveform : waveforms)
         history_ = std::max(history_, patterns_.emplace_back(*waveform).reach);
     filled_ = history_;
 
     const std::size_t size = history_ + spare_times;
-    const int outermost = std::lround(range.max_offset / channel_spacing);
+    const int outermost = std::lround(range.max_offset / filters_.spacing());
     for (int step = -outermost; step <= outermost; ++step) {
-        channels_.push_back({step * channel_spacing,
+        channels_.push_back({step * filters_.spacing(),
                              Samples(size),
                              {},
                              std::vector<double>(size),
@@ -112,8 +111,9 @@ std::vector<Candidate> PilotDetector::search(const Stream& stream)
         make_room();
         const std::size_t room = std::min(history_ + spare_times - filled_, max_screened);
         const std::size_t count = std::min<std::size_t>(ready, room) / sum_batch * sum_batch;
+        filter(stream, count);
         for (Channel& channel : channels_) {
-            extend(channel, stream, count);
+            extend(channel, count);
             for (const Pattern& pattern : patterns_)
                 screen(channel, pattern, count);
         }
@@ -147,12 +147,19 @@ void PilotDetector::make_room()
     filled_ = history_;
 }
 
-void PilotDetector::extend(Channel& channel, const Stream& stream, std::size_t count) const
+void PilotDetector::filter(const Stream& stream, std::size_t count)
 {
-    const MatchedFilter filter(stream, {origin_, channel.frequency}, next_time_,
-                               next_time_ + (count - 1) / 2.0);
-    Sample* const outputs = &channel.outputs[filled_];
-    std::copy_n(filter.from(next_time_, count, 0.5).begin(), count, outputs);
+    for (std::size_t time = filled_; time < filled_ + count; ++time) {
+        filters_.filter(stream, place_of(time));
+        int step = -static_cast<int>(channels_.size() / 2);
+        for (Channel& channel : channels_)
+            channel.outputs[time] = filters_.output(step++);
+    }
+}
+
+void PilotDetector::extend(Channel& channel, std::size_t count) const
+{
+    const Sample* const outputs = &channel.outputs[filled_];
     double* const energies = &channel.energies[filled_];
     std::fill_n(energies, count, 0);
     for (std::size_t lag = 0; lag < lags; ++lag) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "modem/common/doppler_fitter.h"
+#include "modem/common/filter_bank.h"
 #include "modem/piloted/format.h"
 #include "modem/piloted/signed_sums.h"
 
@@ -57,7 +58,8 @@ private:
     };
 
     void make_room();
-    void extend(Channel& channel, const Stream& stream, std::size_t count) const;
+    void filter(const Stream& stream, std::size_t count);
+    void extend(Channel& channel, std::size_t count) const;
     void screen(const Channel& channel, const Pattern& pattern, std::size_t count);
     void examine(const Channel& channel, const Pattern& pattern, std::size_t time,
                  const DopplerSearch& search);
@@ -66,6 +68,7 @@ private:
 
     double origin_, samples_per_symbol_;
     double max_drift_, min_evidence_, min_line_score_;
+    FilterBank filters_;
     std::vector<Pattern> patterns_;
     std::vector<Channel> channels_;
     std::size_t history_ = 0; ///< times that the longest pattern looks back

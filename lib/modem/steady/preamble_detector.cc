@@ -17,6 +17,8 @@ constexpr int block_symbols = 256;
 constexpr int lag_count = 2 * block_symbols;
 constexpr int first_lag = 2 * pulse_reach;
 constexpr int searched_lags = lag_count - 2 * static_cast<int>(preamble_symbols) - 2 * first_lag;
+// The last lags only suppress their sidelobes. The next block reports what is there.
+constexpr int reported_lags = searched_lags - 4;
 // Costs half a decibel on average for a burst between two steps.
 constexpr int bin_step = 2;
 // An eighth of the symbol rate: measuring at every step would double the work.
@@ -31,6 +33,8 @@ constexpr float signal_to_quiet = 1.5;
 constexpr int mirrored_bin_step = 2 * bin_step;
 // As wide as the pulse. Any wider, and a chance match would often hide a weak burst beside it.
 constexpr int peak_width_lags = 3;
+// A filter this many symbol rates off still hears the edge of a burst.
+constexpr double peak_width_rates = 1.2;
 // 90 dB below the block's mean: under this there is only leakage and rounding.
 constexpr double min_window_energy = 1e-9 * preamble_symbols;
 
@@ -62,7 +66,7 @@ float score_threshold(int max_bin, double false_matches)
 
 PreambleDetector::PreambleDetector(double samples_per_symbol, double max_offset)
     : block_size_(std::lround(block_symbols * samples_per_symbol)),
-      block_step_(searched_lags * block_size_ / lag_count),
+      block_step_(reported_lags * block_size_ / lag_count),
       bin_width_(samples_per_symbol / block_size_),
       max_bin_(bin_step * std::ceil(max_offset / bin_width_ / bin_step)),
       threshold_(score_threshold(max_bin_, false_matches_per_block(max_offset))),
@@ -75,11 +79,10 @@ PreambleDetector::PreambleDetector(double samples_per_symbol, double max_offset)
 {
 }
 
-/// Calls `visit(lag, power, score)` wherever the filter tuned to `bin` scores above `threshold`.
-template <typename Visit>
-void PreambleDetector::visit_matches(int bin, const Samples& response,
-                                     const std::vector<float>& score_scale, float threshold,
-                                     Visit visit)
+/// Adds a match wherever the filter tuned to `bin` scores above `threshold`.
+void PreambleDetector::find_matches(int bin, const Samples& response,
+                                    const std::vector<float>& score_scale, float threshold,
+                                    std::vector<Match>& matches)
 {
     filter_power(bin, response, first_lag + searched_lags);
     const float* const power = &power_[first_lag];
@@ -88,14 +91,14 @@ void PreambleDetector::visit_matches(int bin, const Samples& response,
         above_threshold += power[lag] * score_scale[lag] > threshold;
     for (int lag = 0; above_threshold > 0 && lag < searched_lags; ++lag)
         if (const float score = power[lag] * score_scale[lag]; score > threshold)
-            visit(lag, power[lag], score);
+            matches.push_back({lag, bin, power[lag], score});
 }
 
 std::vector<Position> PreambleDetector::search(const Sample* block)
 {
     if (!load_spectrum(block))
         return {};
-    std::vector<Match> strongest(searched_lags), clearest(searched_lags), mirrored(searched_lags);
+    std::vector<Match> upright, mirrored;
     std::vector<float> score_scale(searched_lags), energy_below = window_energies(-max_bin_);
     const bool is_narrow = max_bin_ * bin_width_ < 2 * half_bandwidth;
     const float loud = is_narrow ? 0
@@ -115,25 +118,16 @@ std::vector<Position> PreambleDetector::search(const Sample* block)
                               *std::max_element(energy_above.begin(), energy_above.end()) > loud;
             energy_below = std::move(energy_above);
         }
-        const auto keep_best = [bin](Match& best, float merit) {
-            if (merit > best.merit)
-                best = {merit, bin};
-        };
-        visit_matches(bin, preamble_response_, score_scale, threshold_,
-                      [&](int lag, float power, float score) {
-                          keep_best(strongest[lag], power);
-                          keep_best(clearest[lag], score);
-                      });
+        find_matches(bin, preamble_response_, score_scale, threshold_, upright);
         if (bin % mirrored_bin_step == 0 && may_hold_signal)
-            visit_matches(bin, mirrored_response_, score_scale, mirrored_threshold_,
-                          [&](int lag, float power, float) { keep_best(mirrored[lag], power); });
+            find_matches(bin, mirrored_response_, score_scale, mirrored_threshold_, mirrored);
     }
     // A strong burst's faint sidelobes can be clearer than it is, and a chance match in a strong
     // neighbour can be stronger than a weak burst.
     std::vector<Position> peaks;
-    add_peaks(std::move(strongest), false, peaks);
-    add_peaks(std::move(clearest), false, peaks);
-    add_peaks(std::move(mirrored), true, peaks);
+    add_peaks(upright, &Match::power, false, peaks);
+    add_peaks(std::move(upright), &Match::score, false, peaks);
+    add_peaks(std::move(mirrored), &Match::power, true, peaks);
     return peaks;
 }
 
@@ -179,24 +173,28 @@ std::vector<float> PreambleDetector::window_energies(int bin)
     return energies;
 }
 
-void PreambleDetector::add_peaks(std::vector<Match> matches, bool mirrored,
+/// Non-maximum suppression, in time and frequency.
+void PreambleDetector::add_peaks(std::vector<Match> matches, float Match::*merit, bool mirrored,
                                  std::vector<Position>& peaks) const
 {
-    for (;;) {
-        const auto best = std::max_element(matches.begin(), matches.end(),
-                                           [](Match a, Match b) { return a.merit < b.merit; });
-        if (best->merit == 0)
-            return;
-        const int lag = best - matches.begin();
-        const Position peak{static_cast<double>(first_lag + lag) * block_size_ / lag_count,
-                            (mirrored ? -best->bin : best->bin) * bin_width_, 0, mirrored};
-        if (std::none_of(peaks.begin(), peaks.end(), [&](Position other) {
+    while (!matches.empty()) {
+        const Match best =
+            *std::max_element(matches.begin(), matches.end(),
+                              [merit](Match a, Match b) { return a.*merit < b.*merit; });
+        const Position peak{static_cast<double>(first_lag + best.lag) * block_size_ / lag_count,
+                            (mirrored ? -best.bin : best.bin) * bin_width_, 0, mirrored};
+        if (best.lag < reported_lags &&
+            std::none_of(peaks.begin(), peaks.end(), [&](Position other) {
                 return other.start == peak.start && other.frequency == peak.frequency &&
                        other.mirrored == mirrored;
             }))
             peaks.push_back(peak);
-        std::fill(best - std::min(lag, peak_width_lags),
-                  best + std::min(searched_lags - lag, peak_width_lags + 1), Match{});
+        const auto is_sidelobe = [&](Match other) {
+            return std::abs(other.lag - best.lag) <= peak_width_lags &&
+                   (std::abs(other.bin - best.bin) * bin_width_ < peak_width_rates ||
+                    other.power < max_splatter_share * best.power);
+        };
+        matches.erase(std::remove_if(matches.begin(), matches.end(), is_sidelobe), matches.end());
     }
 }
 

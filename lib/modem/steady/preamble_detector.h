@@ -23,17 +23,17 @@ public:
 
 private:
     struct Match {
-        float merit = 0;
-        int bin = 0;
+        int lag, bin;
+        float power, score;
     };
 
     bool load_spectrum(const Sample* block);
     void filter_power(int bin, const Samples& response, std::size_t count);
     std::vector<float> window_energies(int bin);
-    template <typename Visit>
-    void visit_matches(int bin, const Samples& response, const std::vector<float>& score_scale,
-                       float threshold, Visit visit);
-    void add_peaks(std::vector<Match> matches, bool mirrored, std::vector<Position>& peaks) const;
+    void find_matches(int bin, const Samples& response, const std::vector<float>& score_scale,
+                      float threshold, std::vector<Match>& matches);
+    void add_peaks(std::vector<Match> matches, float Match::*merit, bool mirrored,
+                   std::vector<Position>& peaks) const;
 
     std::size_t block_size_;
     std::size_t block_step_;

@@ -137,7 +137,31 @@ py::class_<Exclusive<Receiver>> bind_any_receiver(py::module_& module, const cha
                 return shared.use(
                     [](Receiver& receiver, SignalWatch&) { return receiver.flush(); });
             },
-            "At the end of a recording: brings out a burst that ends with it.");
+            "At the end of a recording: brings out a burst that ends with it.")
+        .def(
+            "is_occupied",
+            [](Shared& shared, double low, double high) {
+                return shared.use([&](Receiver& receiver, SignalWatch&) {
+                    return receiver.is_occupied({low, high});
+                });
+            },
+            "low"_a, "high"_a, "Whether anybody's signal is between these frequencies now, in Hz.")
+        .def(
+            "level_db",
+            [](Shared& shared, double low, double high) {
+                return shared.use([&](Receiver& receiver, SignalWatch&) {
+                    return receiver.level_db({low, high});
+                });
+            },
+            "low"_a, "high"_a, "The mean power there over the last 15 s, above the noise floor.")
+        .def(
+            "quietest",
+            [](Shared& shared, double width) {
+                const modem::Band band = shared.use(
+                    [&](Receiver& receiver, SignalWatch&) { return receiver.quietest(width); });
+                return py::make_tuple(band.low, band.high);
+            },
+            "width"_a, "The edges of a quiet band this wide, near where the receiver is tuned.");
 }
 
 void bind_receivers(py::module_& module)
@@ -169,6 +193,8 @@ void bind_modem(py::module_& module)
     bind_passband(module);
     bind_receivers(module);
 
+    module.def("symbol_count", &modem::symbol_count, "payload_bytes"_a, "mode"_a = "robust",
+               "How many symbols carry a payload of this size, with its preamble or pilots.");
     module.def("airtime", &modem::airtime, "payload_bytes"_a, "mode"_a = "robust",
                "symbol_rate"_a = 9600.0, "Seconds from the first sample of a burst to its last.");
     module.def(
