@@ -23,6 +23,7 @@ class Capture(CardStream):
         self.gathered: list[np.ndarray] = []
         self.waiting: deque[Audio | OSError] = deque()
         self.waiting_seconds = 0.0
+        self.has_overflowed = False
         self.warn_of_gap = RareWarning(
             tell, "some of the sound input was lost: the computer does not keep up with it"
         )
@@ -53,8 +54,11 @@ class Capture(CardStream):
         return count
 
     def pass_on(self, piece: Audio) -> None:
-        if self.waiting_seconds > MAX_WAITING_SECONDS:
+        is_full = self.waiting_seconds > MAX_WAITING_SECONDS
+        if is_full or self.has_overflowed:
+            self.has_overflowed = False
             self.warn_of_gap()
+        if is_full:
             return
         with self.changed:
             self.waiting.append(piece)
@@ -62,9 +66,9 @@ class Capture(CardStream):
             self.changed.notify_all()
 
     def on_break(self, error: OSError) -> None:
-        self.gathered = []
-        if isinstance(error, Xrun):
-            self.warn_of_gap()
-        elif not (self.waiting and isinstance(self.waiting[-1], OSError)):
+        # A sound server that dies looks like an overflow at first, so the warning waits.
+        self.gathered, self.has_overflowed = [], isinstance(error, Xrun)
+        is_known = self.waiting and isinstance(self.waiting[-1], OSError)
+        if not (self.has_overflowed or is_known):
             self.waiting.append(error)
             self.changed.notify_all()
