@@ -29,7 +29,8 @@ FORMATS = {
 PREFERRED_RATE = 48_000
 # Asked for one channel, ALSA would mix an input's two, and one may be inverted or noisy.
 PREFERRED_CHANNELS = {OUTPUT: 1, INPUT: 2}
-PERIOD_SECONDS = 0.02
+# PipeWire rounds this down to 1024 frames, its usual quantum. Less would hurry all its clients.
+PERIOD_SECONDS = 0.025
 
 ErrorHandler = ctypes.CFUNCTYPE(None)
 IGNORE_ERROR = ErrorHandler(lambda: None)
