@@ -39,6 +39,7 @@ target_link_libraries(_native PRIVATE nlc)
 nlc_ship(${NLC_PYTHON_DIR}/nlc_core/audio nlc_core/audio/*.py)
 nlc_ship(${NLC_PYTHON_DIR}/nlc_core/wav nlc_core/wav/*.py)
 nlc_ship(${NLC_PYTHON_DIR}/nlc_core/kiss nlc_core/kiss/*.py)
+nlc_ship(${NLC_PYTHON_DIR}/nlc_core/chat ${PROJECT_SOURCE_DIR}/apps/chat/*.py)
 nlc_ship(${NLC_PYTHON_DIR}/nlc standalone/*.py standalone/py.typed)
 
 if(NOT ENABLE_GNURADIO)

@@ -1,122 +1,153 @@
-"""A station and a radio in a flowgraph: takes text to send, and shows and logs what happens."""
+"""Takes text to send, shows and logs what happens, and confirms only what is safe."""
 
 import math
-import time
-from collections.abc import Callable
+from functools import partial
 
-from gnuradio import gr, nlc
-from gnuradio.nlc.pdus import Metadata, PduHandler, make_pdu
-from gnuradio.nlc.radios.ports import OUT, RadioBlock
+from nlc_core import Error, Event, InputError, Received, Status
 
-from . import wording
 from .log import Log
+from .station import Heard, Station
 from .terminal import Terminal
+from .view import Message, View
+from .wording import counted
 
-POLL_SECONDS = 0.1
-# The station shows a message a moment before it counts the acknowledgement as pending.
-SETTLING_SECONDS = 0.2
+# Input waits at this many, so that a long file costs no memory.
+MAX_UNSETTLED = 100
+# A reader that keeps a confirmation waiting for this long is worth telling of.
+BLOCKED_SECONDS = 5
 
 
 class Conversation:
-    def __init__(
-        self, station: nlc.station, radio: RadioBlock, terminal: Terminal, log: Log | None
-    ) -> None:
-        self.station = station
-        self.radio = radio
-        self.terminal = terminal
-        self.log = log
-        # A KISS modem has neither.
-        self.mode = getattr(radio, "mode", None)
-        self.symbol_rate = getattr(radio, "symbol_rate", None)
-        self.show: Callable[[str], None] = terminal.show
-        self.show_status: Callable[[bytes, Metadata], None] = self.show_mark
-        self.messages = self.ended = self.failures = self.broadcasts = 0
-        self.last_news = -math.inf
+    """One thread uses it. It never waits, and it has the time from its station.
 
-        # One port for all of the station's news keeps it in order.
-        self.from_station = PduHandler(self.on_station, terminal.tell)
-        self.from_radio = PduHandler(self.on_radio_error, terminal.tell)
-        self.flowgraph = gr.top_block()
-        connect = self.flowgraph.msg_connect
-        for port in "received", "status", "error":
-            connect(station, port, self.from_station, "in")
-        connect(radio, "error", self.from_radio, "in")
-        connect(radio, "out", station, "from_radio")
-        if not station.listening():
-            # It never ends, and so the station waits for text whatever becomes of the radio.
-            self.outbox = gr.basic_block("outbox", None, None)
-            self.outbox.message_port_register_out(OUT)
-            connect(self.outbox, "out", station, "send")
-            connect(station, "to_radio", radio, "in")
-            if self.symbol_rate:
-                connect(radio, "busy", station, "busy")
+    After a `fault` it confirms and sends nothing more.
+    """
+
+    def __init__(self, station: Station, view: View, terminal: Terminal, log: Log | None) -> None:
+        self.station, self.node = station, station.node
+        self.view, self.terminal, self.log = view, terminal, log
+        # By the node's id.
+        self.unsettled: dict[int, Message] = {}
+        self.messages = self.failures = self.unconfirmed = 0
+        self.fault: str | None = None
+        self.has_dropped = False
+        # When to say that the output is blocked, unless it takes a message before.
+        self.blocked_at = math.inf
+        terminal.output.on_progress = station.mailbox.wake
 
     def __enter__(self) -> "Conversation":
-        self.flowgraph.start()
+        self.station.start(self)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.flowgraph.stop()
-        self.flowgraph.wait()
+        self.station.stop()
 
-    def send(self, text: bytes, to: str) -> None:
+    def send(self, text: bytes, to: str, reference: object = None) -> None:
         self.messages += 1
-        self.outbox.message_port_pub(OUT, make_pdu(text, {"id": self.messages, "to": to}))
+        message = Message(self.messages, text, to, reference)
+        try:
+            self.unsettled[self.node.send(text, to)] = message
+        except InputError as error:
+            self.failures += 1
+            self.view.not_sent(message, str(error))
+        self.station.mailbox.wake()
 
-    def unsettled(self) -> int:
-        return self.messages - self.ended
+    def step(self) -> None:
+        """Does what is due."""
+        if not self.is_pausing_replay():
+            self.station.mailbox.run_some()
+        self.check_output()
+        if not self.fault:
+            self.station.transmit_due()
+        if self.station.clock() >= self.blocked_at:
+            self.blocked_at = math.inf
+            self.terminal.tell("standard output is blocked; nothing is confirmed until it is read")
+        if self.station.dropped_packets and not self.has_dropped:
+            self.has_dropped = True
+            self.terminal.tell("packets come faster than they can be shown, so some are lost")
 
-    def has_lost_radio(self) -> bool:
-        """A receiver may come to the end of its WAV file, and the transmitter go on."""
-        return self.from_radio.has_ended and not self.radio.wait_sent()
+    def finish(self) -> None:
+        """Once the radio has stopped and the last lines are written, notes those in the memory."""
+        self.station.mailbox.run_all()
+        self.check_output()
+        if unwritten := len(self.terminal.output.waiting):
+            self.fail(f"standard output did not take {counted(unwritten, 'line', 'lines')}")
+
+    def check_output(self) -> None:
+        if failure := self.terminal.output.failure:
+            self.fail(f"cannot write to standard output: {failure}")
+
+    def fail(self, cause: str) -> None:
+        if not self.fault:
+            self.fault = cause
+            self.terminal.tell(f"{cause}; nothing more is confirmed")
+
+    def is_pausing_replay(self) -> bool:
+        return self.station.radio.profile.is_replay and not self.can_take_more()
+
+    def can_take_more(self) -> bool:
+        return not (self.terminal.output.is_backed_up() or self.terminal.news.is_backed_up())
+
+    def has_room(self) -> bool:
+        return len(self.unsettled) < MAX_UNSETTLED and self.can_take_more()
 
     def is_quiet(self) -> bool:
         """Whether every message has ended, and every packet has left the radio."""
-        if self.unsettled() or time.monotonic() < self.last_news + SETTLING_SECONDS:
-            return False
-        return self.station.pending() == 0 and self.radio.wait_sent(POLL_SECONDS)
+        return not (self.unsettled or self.unconfirmed) and self.station.is_idle()
 
-    def has_failures(self) -> bool:
-        # The station repeats an addressed packet that the radio refused, but not a broadcast.
-        return bool(self.failures or self.unsettled() or (self.broadcasts and self.radio.unsent))
+    def is_over(self) -> bool:
+        return self.fault is not None or self.station.has_ended
 
-    def on_station(self, content: bytes, metadata: Metadata) -> None:
-        self.last_news = time.monotonic()
-        if "state" in metadata:
-            self.on_status(content, metadata)
-        elif "id" in metadata:
-            # Our own text, refused. A status says the same.
-            return
-        elif "error" in metadata:
-            self.show(wording.unreadable(content, metadata, self.symbol_rate))
-        else:
-            if self.log:
-                self.log.add(content, metadata)
-            self.show(wording.received(content, metadata, self.symbol_rate))
+    def on_event(self, event: Event, heard: Heard) -> None:
+        if event.kind == "received":
+            self.on_received(event, heard)
+        elif event.kind == "status":
+            self.on_status(event)
+        elif event.kind == "unreadable":
+            self.view.unreadable(event, heard)
+        elif event.kind == "incomplete":
+            self.view.incomplete(event)
+        elif event.kind == "error":
+            self.fail(event.cause)
 
-    def on_status(self, text: bytes, status: Metadata) -> None:
-        state = status["state"]
-        is_broadcast = state == "sent" and not status["to"]
-        self.broadcasts += is_broadcast
-        self.failures += state == "failed"
-        if state == "sent" and self.log:
-            self.log.add(text, status)
+    def on_refusal(self, cause: str) -> None:
+        self.terminal.tell(f"not sent: {cause}")
+
+    def on_received(self, event: Received, heard: Heard) -> None:
+        # A plain frame names nobody, but a KISS modem knows who sent it.
+        sender = event.sender or heard.reception.get("from", "")
+        self.add_to_log(event.data, sender, event.snr_db)
+        self.unconfirmed += 1
+        if self.unconfirmed == 1:
+            self.restart_output_timer()
+        confirm = partial(self.station.mailbox.post, partial(self.confirm, event.id))
+        self.view.received(event, sender, heard, then=confirm)
+
+    def confirm(self, event_id: int) -> None:
+        self.unconfirmed -= 1
+        self.restart_output_timer()
+        if not self.fault:
+            try:
+                self.node.confirm(event_id, self.station.clock())
+            except Error as error:
+                self.fail(str(error))
+
+    def restart_output_timer(self) -> None:
+        is_waiting = self.unconfirmed and not self.node.listening
+        self.blocked_at = self.station.clock() + BLOCKED_SECONDS if is_waiting else math.inf
+
+    def on_status(self, status: Status) -> None:
+        message = self.unsettled[status.id]
+        if status.is_final:
+            del self.unsettled[status.id]
+        self.failures += status.state == "failed"
+        if status.state == "sent":
+            self.add_to_log(message.text, self.node.callsign)
+        self.view.status(message, status)
+
+    def add_to_log(self, text: bytes, sender: str, snr_db: float | None = None) -> None:
         try:
-            self.show_status(text, status)
-        finally:
-            self.ended += is_broadcast or state != "sent"
-
-    def show_mark(self, text: bytes, status: Metadata) -> None:
-        if status["state"] == "sent":
-            self.show(wording.sent(text, status, self.mode, self.symbol_rate))
-        elif status["state"] == "delivered":
-            self.show(wording.delivered(status))
-        elif status.get("tries"):
-            self.show(wording.failed(status))
-        else:
-            self.terminal.tell(f"not sent: {status['error']}")
-
-    def on_radio_error(self, packet: bytes, metadata: Metadata) -> None:
-        # The others are bursts that were too damaged to read.
-        if packet:
-            self.terminal.tell(f"not sent: {metadata['error']}")
+            if self.log:
+                self.log.add(text, sender, snr_db)
+        except Error as error:
+            self.fail(f"not logged: {error}")

@@ -1,28 +1,27 @@
 """Keeps the conversation in a searchable archive."""
 
+from contextlib import suppress
+from datetime import datetime, timezone
 from pathlib import Path
 
-from gnuradio import gr, nlc
-from gnuradio.nlc.pdus import Metadata, PduHandler, make_pdu
-from gnuradio.nlc.radios.ports import DONE, IN, SYSTEM, Tell
+from nlc_core import ArchiveWriter, Error
+
+# An archive holds no more. A wild figure is left out, since the message is what matters.
+MAX_SNR_DB = 1000
 
 
 class Log:
-    """Has its own flowgraph, which can run to its end after the radio's has been stopped."""
+    def __init__(self, path: Path) -> None:
+        self.writer = ArchiveWriter(path)
 
-    def __init__(self, path: Path, tell: Tell) -> None:
-        self.archive = nlc.archive_sink(path)
-        self.refusals = PduHandler(lambda _, metadata: tell(f"not logged: {metadata['error']}"))
-        self.flowgraph = gr.top_block()
-        self.flowgraph.msg_connect(self.archive, "error", self.refusals, "in")
-        self.flowgraph.start()
-
-    def add(self, text: bytes, metadata: Metadata) -> None:
-        fields = {"label": metadata["from"].encode()}
-        if "snr_db" in metadata:
-            fields["snr_db"] = metadata["snr_db"]
-        self.archive._post(IN, make_pdu(text, fields))
+    def add(self, text: bytes, sender: str, snr_db: float | None = None) -> None:
+        """Returns once the record is synced. Raises nlc.Error if it cannot be."""
+        if snr_db is not None and not abs(snr_db) <= MAX_SNR_DB:
+            snr_db = None
+        self.writer.append(text, sender, datetime.now(timezone.utc), snr_db)
 
     def close(self) -> None:
-        self.archive._post(SYSTEM, DONE)
-        self.flowgraph.wait()
+        # The records are safe without it, only not yet compressed.
+        with suppress(Error):
+            self.writer.fold_if_quick()
+        self.writer.close()

@@ -3,14 +3,18 @@
 import argparse
 import math
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
-from gnuradio.nlc.radios import sim
-from gnuradio.nlc.recordings import SampleType, sample_type
+from .gnuradio_parts import gnuradio_module
+from .settings import arguments_in, usual_settings
 
 CALLSIGN = re.compile(r"[A-Za-z0-9/-]{0,16}")
 # What a block's parameter can hold.
 MAX_COUNT = 2**31 - 1
+STDIN_NAMES, STDOUT_NAMES = {"-", "/dev/stdin"}, {"-", "/dev/stdout"}
+# These came after version 1.1, and must not make a script's abbreviations ambiguous.
+NEWER_OPTIONS = "--json-lines --settings --history --list-devices --more-rates --ask-queue".split()
 
 
 def callsign(text: str) -> str:
@@ -31,6 +35,16 @@ def positive_number(text: str) -> float:
     return float(text)
 
 
+def rates(text: str) -> list[float]:
+    return [] if text in ("", "none") else list(map(positive_number, text.split(",")))
+
+
+def yes_or_no(text: str) -> bool:
+    if text not in ("yes", "no"):
+        raise argparse.ArgumentTypeError("must be yes or no")
+    return text == "yes"
+
+
 def count(text: str) -> int:
     if not 0 <= int(text) <= MAX_COUNT:
         raise argparse.ArgumentTypeError(f"must be 0 to {MAX_COUNT}")
@@ -43,15 +57,15 @@ def port(text: str) -> int:
     return int(text)
 
 
-def datatype(text: str) -> SampleType:
+def datatype(text: str) -> object:
     try:
-        return sample_type(text)
+        return gnuradio_module("recordings", "--datatype").sample_type(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from error
 
 
 def add_general(parser: argparse.ArgumentParser) -> None:
-    source = parser.add_mutually_exclusive_group(required=True).add_argument
+    source = parser.add_mutually_exclusive_group().add_argument
     source(
         "--radio",
         choices=["hackrf", "usrp", "audio", "kiss", "sim"],
@@ -64,10 +78,14 @@ def add_general(parser: argparse.ArgumentParser) -> None:
     add("--to", type=callsign, default="", metavar="CALL", help="send to it, and have it confirm")
     add("--ping", type=count, metavar="N", help="test the path to --to with so many messages")
     add("--json", action="store_true", help="give the report of --ping as JSON")
+    add("--json-lines", action="store_true", help="for a program: commands in and events out")
     add("--model", default="world", metavar="M", help="a model's name or path (default: world)")
     add("--listen", action="store_true", help="only receive, until Ctrl-C")
     add("--log", type=Path, metavar="A", help="add the conversation to this archive")
     add("--record", metavar="NAME", help="save what is received as SigMF, or audio as WAV")
+    add("--list-devices", action="store_true", help="show the sound devices, and leave")
+    add("--settings", metavar="FILE", help="more options, as lines such as: callsign = M0ABC")
+    add("--history", metavar="FILE", help="keeps the lines that you type; '' for none")
 
 
 def add_station(parser: argparse.ArgumentParser) -> None:
@@ -79,7 +97,7 @@ def add_station(parser: argparse.ArgumentParser) -> None:
     add("--duty-cycle", type=number, metavar="SHARE", help="such as 0.1 for 10%%; default: 1")
     add("--duty-window", type=number, metavar="S", help="of the duty cycle; default: 3600")
     add("--memory", metavar="FILE", help="remember over a restart what has been shown")
-    add("--max-text", type=count, metavar="BYTES", help="the longest message; default: 16384")
+    add("--max-text", type=count, metavar="BYTES", help="the longest message; default: 65536")
     add("--seal", action="store_true", help="for a modem that pads packets or has no CRC")
 
 
@@ -101,6 +119,12 @@ def add_sdr(parser: argparse.ArgumentParser) -> None:
     add("--device", metavar="ARGS", help="the driver's arguments, such as serial=...")
     add("--tx-gain", type=number, metavar="DB", help="default: the lowest")
     add("--rx-gain", type=number, metavar="DB", help="default: 32, or the nearest that there is")
+    add(
+        "--more-rates",
+        type=rates,
+        metavar="BAUD,...",
+        help="to hear too, also in a replay; 'none' saves CPU. Default: 9600, 4800 and 2400.",
+    )
     for way in "tx", "rx":
         add(f"--{way}-antenna", metavar="PORT", help="a USRP's port; default: TX/RX if it has one")
     add(
@@ -137,6 +161,7 @@ def add_kiss(parser: argparse.ArgumentParser) -> list[argparse.Action]:
         add("--serial-speed", type=count, metavar="BAUD", help="default: as the port is set"),
         add("--bit-rate", type=positive_number, metavar="N", help="on the air; default: 1200"),
         add("--kiss-port", type=count, metavar="N", help="to send on; default: 0"),
+        add("--ask-queue", type=yes_or_no, metavar="yes|no", help="ask the modem what has left"),
     ]
 
 
@@ -152,23 +177,32 @@ def add_replay(parser: argparse.ArgumentParser) -> None:
 def add_sim(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("sim").add_argument
     add("--snr", type=number, default=6, metavar="DB", help="Es/N0 at this end; default: 6")
-    add(
-        "--port",
-        type=port,
-        default=sim.DEFAULT_PORT,
-        help="this and the next, on 127.0.0.1; default: %(default)s",
-    )
+    add("--port", type=port, help="this and the next, on 127.0.0.1; default: 52010")
+
+
+def gives_audio_on_stdout(options: argparse.Namespace) -> bool:
+    return options.radio == "audio" and bool({options.wav_out, options.record} & STDOUT_NAMES)
+
+
+def takes_audio_on_stdin(options: argparse.Namespace) -> bool:
+    return options.wav_in in STDIN_NAMES
 
 
 def radio_conflict(options: argparse.Namespace) -> str | None:
+    if not (options.radio or options.replay or options.list_devices):
+        return "one of the arguments --radio --replay is required"
     if options.radio in ("hackrf", "usrp") and options.freq is None:
         return f"--radio {options.radio} needs --freq, one that you may transmit on"
     if options.replay and options.record:
         return "--record needs --radio"
     if not options.replay and (options.sample_rate or options.datatype or options.center_freq):
         return "--sample-rate, --datatype and --center-freq need --replay"
+    if options.json_lines and gives_audio_on_stdout(options):
+        return "--json-lines needs standard output, so the audio must go to a file"
     if options.radio != "usrp" and (options.tx_antenna or options.rx_antenna):
         return "--tx-antenna and --rx-antenna need --radio usrp"
+    if options.radio not in ("hackrf", "usrp", None) and options.more_rates is not None:
+        return "--more-rates needs --radio hackrf, --radio usrp or --replay"
     if options.radio == "kiss" and options.record:
         return "a KISS modem gives no samples for --record; --log keeps the text"
     if options.radio == "kiss" and options.symbol_rate:
@@ -186,6 +220,8 @@ def addressing_conflict(options: argparse.Namespace) -> str | None:
         return "--ping needs --to"
     if options.json and not options.ping:
         return "--json needs --ping"
+    if options.json_lines and options.ping:
+        return "--json-lines does not go with --ping, which has --json"
     if options.to and only_listens:
         return "--to needs a radio that transmits"
     if options.to and not options.callsign:
@@ -202,6 +238,29 @@ def complete_audio(options: argparse.Namespace) -> None:
         options.ptt = "rigctld"
 
 
+def spelt_out(arguments: list[str], names: Iterable[str]) -> list[str]:
+    """Completes each abbreviation that fits just one of the older options."""
+    older = set(names).difference(NEWER_OPTIONS)
+
+    def complete(argument: str) -> str:
+        name, equals, value = argument.partition("=")
+        fitting = [option for option in older if option.startswith(name)]
+        return fitting[0] + equals + value if len(fitting) == 1 else argument
+
+    return list(map(complete, arguments))
+
+
+def with_settings(arguments: list[str], takes_value: dict[str, bool]) -> list[str]:
+    """Those of a file come first, so that the command line outweighs them."""
+    finder = argparse.ArgumentParser(prog="nlc-chat", add_help=False, allow_abbrev=False)
+    finder.add_argument("--settings")
+    path = finder.parse_known_args(arguments)[0].settings
+    names_source = any(re.match("--ra|--rep|--list-|-h|--he", argument) for argument in arguments)
+    if path is None and not names_source:
+        path = usual_settings()
+    return [*arguments_in(path, takes_value), *arguments] if path else arguments
+
+
 def parse_options(arguments: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="nlc-chat",
@@ -214,6 +273,11 @@ def parse_options(arguments: list[str]) -> argparse.Namespace:
     add_replay(parser)
     add_sim(parser)
 
+    takes_value = {action.option_strings[-1]: action.nargs != 0 for action in parser._actions}
+    try:
+        arguments = with_settings(spelt_out(arguments, takes_value), takes_value)
+    except ValueError as error:
+        parser.error(str(error))
     options = parser.parse_args(arguments)
     for radio, actions in only_for.items():
         for action in actions:

@@ -4,16 +4,19 @@ import json
 import statistics
 from typing import Any
 
-from gnuradio import nlc
-from gnuradio.nlc.pdus import Metadata
+from nlc_core import Status, printable
+from nlc_core.radio import Radio
 
 from . import wording
-from .conversation import Conversation
-from .interruption import Interruption
+from .terminal import Terminal
+from .text_view import TextView
+from .view import Message
 
-# A station's status has these, as far as the modems measure them. Remote ones are of the message
+# A status has these, as far as the modems measure them. Remote ones are of the message
 # at the other station, and the others of its acknowledgement here.
 FIGURES = ["round_trip", "delay", "remote_snr_db", "remote_freq_offset", "snr_db", "freq_offset"]
+
+Report = dict[str, Any]
 
 
 def spread(values: list[float]) -> dict[str, float] | None:
@@ -22,20 +25,23 @@ def spread(values: list[float]) -> dict[str, float] | None:
     return {"min": min(values), "mean": statistics.fmean(values), "max": max(values)}
 
 
-def both_ways(figures: Metadata) -> list[str]:
-    ends = {"there": wording.signal(figures, "remote_"), "here": wording.signal(figures)}
+def both_ways(figures: Report) -> list[str]:
+    ends = {
+        end: wording.signal(figures.get(f"{prefix}snr_db"), figures.get(f"{prefix}freq_offset"))
+        for end, prefix in [("there", "remote_"), ("here", "")]
+    }
     return [f"{end} {', '.join(signal)}" for end, signal in ends.items() if signal]
 
 
-def line_of(ping: Metadata) -> str:
+def line_of(ping: Report) -> str:
     if not ping["delivered"]:
-        return f"ping {ping['number']}: FAILED: {nlc.printable(ping['error'])}"
+        return f"ping {ping['number']}: FAILED: {printable(ping['error'])}"
     tries = wording.counted(ping["tries"], "try", "tries")
     outcome = f"ping {ping['number']}: delivered, {tries}, round trip {ping['round_trip']:.2f} s"
     return "; ".join([outcome, *both_ways(ping)])
 
 
-def summary_of(report: Metadata) -> list[str]:
+def summary_of(report: Report) -> list[str]:
     lines = [
         f"{report['to']}: {report['delivered']} of {report['sent']} delivered, "
         f"{report['first_try']} at the first try"
@@ -49,50 +55,36 @@ def summary_of(report: Metadata) -> list[str]:
     return lines
 
 
-class Pinger:
-    """Make it before the conversation starts."""
+class PingView(TextView):
+    """Shows how each of our messages has ended, and keeps that for a report."""
 
-    def __init__(self, conversation: Conversation, to: str, as_json: bool) -> None:
-        self.conversation = conversation
-        self.terminal = conversation.terminal
-        self.to = to
+    def __init__(self, terminal: Terminal, radio: Radio, as_json: bool) -> None:
+        super().__init__(terminal, radio)
         self.as_json = as_json
-        self.pings: list[Metadata] = []
-        conversation.show_status = self.note
+        self.pings: list[Report] = []
         if as_json:
             # Standard output is for the report alone.
-            conversation.show = self.terminal.tell
+            self.show, self.is_screen = terminal.tell, False
 
-    def run(self, count: int, interruption: Interruption) -> None:
-        """Sends each once the last has ended, so that none waits behind another."""
-        conversation = self.conversation
+    def status(self, message: Message, status: Status) -> None:
+        if status.state == "delivered":
+            self.note(message, status.tries, {name: getattr(status, name) for name in FIGURES})
+        elif status.state == "failed":
+            self.note(message, status.tries, {"error": status.cause})
 
-        def has_ended() -> bool:
-            return conversation.unsettled() == 0 or conversation.has_lost_radio()
+    def not_sent(self, message: Message, cause: str) -> None:
+        self.note(message, 0, {"error": cause})
 
-        for number in range(1, count + 1):
-            if interruption.cause or conversation.has_lost_radio():
-                return
-            conversation.send(f"ping {number} of {count}".encode(), self.to)
-            interruption.wait_until(has_ended)
+    def note(self, message: Message, tries: int, outcome: Report) -> None:
+        ping = {"number": message.number, "delivered": "error" not in outcome, "tries": tries}
+        self.pings.append(ping | {name: outcome.get(name) for name in [*FIGURES, "error"]})
+        self.show(line_of(self.pings[-1]))
 
-    def note(self, _: bytes, status: Metadata) -> None:
-        if status["state"] == "sent":
-            return
-        ping = {
-            "number": status["id"],
-            "delivered": status["state"] == "delivered",
-            "tries": status.get("tries", 0),
-            **{name: status.get(name) for name in [*FIGURES, "error"]},
-        }
-        self.pings.append(ping)
-        self.conversation.show(line_of(ping))
-
-    def report(self) -> dict[str, Any]:
+    def report(self, callsign: str, to: str) -> Report:
         delivered = [ping for ping in self.pings if ping["delivered"]]
-        report = {
-            "from": self.conversation.station.callsign(),
-            "to": self.to,
+        report: Report = {
+            "from": callsign,
+            "to": to,
             "sent": len(self.pings),
             "delivered": len(delivered),
             "first_try": sum(ping["tries"] == 1 for ping in delivered),
@@ -101,7 +93,7 @@ class Pinger:
             report[name] = spread([ping[name] for ping in delivered if ping[name] is not None])
         return report | {"pings": self.pings}
 
-    def show_report(self) -> None:
-        report = self.report()
+    def show_report(self, callsign: str, to: str) -> None:
+        report = self.report(callsign, to)
         for line in [json.dumps(report)] if self.as_json else summary_of(report):
             self.terminal.show(line)

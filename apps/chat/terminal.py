@@ -1,62 +1,52 @@
 """Where lines go: the conversation to standard output, and news to standard error."""
 
-import sys
-import threading
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+import os
+from collections.abc import Callable
+from typing import TextIO
 
-from gnuradio import nlc
-from gnuradio.nlc.console import write_line
+from nlc_core import printable
 
-# They are written many times a second, so only a terminal that has frozen leaves so many.
-MAX_HELD_LINES = 10_000
+from .outlet import Outlet
+
+# What a reader gets to take the last lines, once a signal has asked for the end.
+PARTING_SECONDS = 0.5
 
 
-def tell(news: object) -> None:
-    # A terminal that has gone must not keep the radio from being closed.
-    with suppress(OSError):
-        sys.stderr.write(f"nlc-chat: {nlc.printable(str(news).encode(errors='replace'))}\n")
-        sys.stderr.flush()
+def is_same_file(first: TextIO | None, second: TextIO | None) -> bool:
+    try:
+        return bool(first and second and os.path.sameopenfile(first.fileno(), second.fileno()))
+    except OSError:
+        return False
+
+
+def duplicate(stream: TextIO) -> TextIO:
+    return open(os.dup(stream.fileno()), "w", encoding=stream.encoding)
 
 
 class Terminal:
-    """Any thread may write. While a line is being edited, the editor chooses the moment."""
+    """Any thread may write, and none waits for a reader."""
 
-    def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.is_holding = False
-        self.held: deque[tuple[Callable[[str], None], str]] = deque(maxlen=MAX_HELD_LINES)
+    def __init__(self, stdout: TextIO | None, stderr: TextIO | None) -> None:
+        self.is_screen = bool(stdout and stdout.isatty())
+        # A descriptor of its own, so that the usual ones can be taken from libraries.
+        self.output = Outlet(duplicate(stdout) if stdout and self.is_screen else stdout)
+        # Sharing keeps both kinds of line in order.
+        self.news = self.output if is_same_file(stdout, stderr) else Outlet(stderr)
 
-    def show(self, line: str) -> None:
-        self.write(write_line, line)
+    def show(self, line: str, then: Callable[[], None] | None = None) -> None:
+        self.output.write(line, then)
 
-    def tell(self, news: str) -> None:
-        self.write(tell, news)
+    def tell(self, news: object, then: Callable[[], None] | None = None) -> None:
+        # News that nobody reads is dropped, unless a confirmation depends on it.
+        if then or not self.news.is_backed_up():
+            self.news.write(f"nlc-chat: {printable(str(news).encode(errors='replace'))}", then)
 
-    def write(self, writer: Callable[[str], None], line: str) -> None:
-        with self.lock:
-            if self.is_holding:
-                self.held.append((writer, line))
-            else:
-                writer(line)
+    def drain(self, is_interrupted: Callable[[], object]) -> None:
+        """Waits until all is written, or cannot be."""
+        for outlet in self.output, self.news:
+            while not (outlet.wait_written(PARTING_SECONDS) or is_interrupted()):
+                pass
 
-    def write_held(self) -> None:
-        with self.lock:
-            self.empty_held()
-
-    def empty_held(self) -> None:
-        while self.held:
-            writer, line = self.held.popleft()
-            with suppress(OSError):
-                writer(line)
-
-    @contextmanager
-    def holding(self) -> Iterator[None]:
-        self.is_holding = True
-        try:
-            yield
-        finally:
-            with self.lock:
-                self.is_holding = False
-                self.empty_held()
+    def close(self) -> None:
+        self.output.close()
+        self.news.close()

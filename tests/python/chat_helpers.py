@@ -20,9 +20,9 @@ def free_port_pair():
 class Chat:
     """On pipes. The web15 model loads quickly."""
 
-    def __init__(self, processes, *arguments, is_ready="listening"):
-        command = ["nlc-chat", "--model", "web15", *arguments]
-        self.process = processes.start(command, stdout=PIPE, stderr=PIPE)
+    def __init__(self, processes, *arguments, is_ready="listening", program="nlc-chat", **settings):
+        command = [program, "--model", "web15", *arguments]
+        self.process = processes.start(command, **{"stdout": PIPE, "stderr": PIPE, **settings})
         while is_ready and is_ready not in (news := self.news()):
             assert news, "the chat has ended"
 
@@ -38,4 +38,4 @@ class Chat:
     def leave(self):
         """Ends the input. Gives the exit status, the remaining lines, and the remaining news."""
         lines, news = self.process.communicate(timeout=PATIENCE)
-        return self.process.returncode, lines.decode().splitlines(), news.decode()
+        return self.process.returncode, (lines or b"").decode().splitlines(), news.decode()

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from gnuradio import nlc
 from gnuradio.nlc.chat.main import main
+from gnuradio.nlc.radios.usrp import Usrp
 from link_helpers import heard_on, modulate, station_on
 
 FREQUENCY = 433.92e6
@@ -149,7 +150,7 @@ def test_a_broadcast_that_the_radio_could_not_send_is_a_failure(tmp_path, capsys
     def fail(radio, packets):
         raise RuntimeError("the amplifier is too hot")
 
-    monkeypatch.setattr(nlc.radios.usrp.Usrp, "transmit", fail)
+    monkeypatch.setattr(Usrp, "transmit", fail)
     (tmp_path / "typed").write_text(TEXT)
     assert main(["--radio", "usrp", "--freq", "433.92e6"], str(tmp_path / "typed")) == 1
     assert "not sent: the amplifier is too hot" in capsys.readouterr().err
@@ -157,12 +158,14 @@ def test_a_broadcast_that_the_radio_could_not_send_is_a_failure(tmp_path, capsys
 
 @pytest.mark.parametrize("arguments", [[], ["--listen"]])
 def test_a_radio_that_breaks_down_ends_the_chat_as_a_failure(arguments, tmp_path, monkeypatch):
-    monkeypatch.setattr(nlc.radios.usrp.Usrp, "run", lambda radio: 1 / 0)
+    monkeypatch.setattr(Usrp, "run", lambda radio: 1 / 0)
     (tmp_path / "typed").write_text(TEXT)
     assert main(["--radio", "usrp", "--freq", "433.92e6", *arguments], str(tmp_path / "typed")) == 1
 
 
-@pytest.mark.parametrize("line, cause", [("word " * 4000, "longer than"), ("a \0 byte", "line 1")])
+@pytest.mark.parametrize(
+    "line, cause", [("word " * 14000, "longer than"), ("a \0 byte", "line 1")], ids=["long", "NUL"]
+)
 def test_a_line_that_cannot_be_sent_is_refused_and_the_next_is_sent(line, cause, tmp_path, capsys):
     (tmp_path / "typed").write_text(line + "\nShort.\n")
     assert main(["--radio", "usrp", "--freq", "433.92e6"], str(tmp_path / "typed")) == 1

@@ -3,18 +3,16 @@
 import json
 import random
 import re
-import signal
 import threading
 
 import pytest
 from chat_helpers import Chat, free_port_pair
 from gnuradio import nlc
 from gnuradio.nlc.chat.main import main
-from kiss_helpers import PATIENCE, MockModem, Processes, ax25, dire_wolf, kiss
+from kiss_helpers import MockModem, Processes, ax25, dire_wolf, kiss
 
 TEXT = "The river is rising slowly."
 ANN, BOB = ["--callsign", "M0ABC"], ["--callsign", "G4XYZ"]
-NO_PATIENCE = ["--retries", 1, "--ack-timeout", 0.1]
 
 
 @pytest.fixture
@@ -124,14 +122,6 @@ def test_over_kiss_a_repeat_is_answered_again_and_shown_once(processes):
     assert bob.line().endswith("bytes] K1ABC-2> A plain frame.\n")
 
 
-def test_a_message_that_nobody_confirms_is_marked_and_fails_the_run(sim):
-    bob, ann = sim(*BOB), sim(*ANN, "--to", "K1ABC", *NO_PATIENCE)
-    ann.type(TEXT)
-    status, (_, mark), news = ann.leave()
-    assert status == 1 and mark.startswith("[FAILED #1 to K1ABC: ") and "1 message was" in news
-    assert bob.leave()[:2] == (0, [])
-
-
 def test_without_a_call_sign_it_says_which_stand_in_it_sends(sim):
     bob, anonymous = sim(*BOB), sim()
     stand_in = re.search(r"you are (ANON\w\w)\n", anonymous.news())[1]
@@ -157,28 +147,3 @@ def test_ping_reports_each_direction(sim):
     assert status == 0 and lines[1].startswith("G4XYZ: 1 of 1 delivered")
     for line in lines[0], lines[-1]:
         assert re.search(r"there SNR \S+ dB, \+\d+ Hz; here SNR \S+ dB, \+\d+ Hz$", line)
-
-
-def test_a_ping_without_an_answer_fails(sim):
-    sim(*BOB)
-    ping = sim(*ANN, "--to", "K1ABC", "--ping", 1, "--json", *NO_PATIENCE, is_ready=None)
-    status, (line,), _ = ping.leave()
-    report = json.loads(line)
-    assert (status, report["delivered"], report["round_trip"]) == (1, 0, None)
-    assert report["pings"][0]["tries"] == 2 and report["pings"][0]["error"]
-
-
-@pytest.mark.parametrize(
-    "number, status",
-    [(signal.SIGINT, 0), (signal.SIGTERM, -signal.SIGTERM), (signal.SIGHUP, -signal.SIGHUP)],
-)
-def test_a_signal_closes_the_radio_and_the_log_first(sim, number, status, tmp_path):
-    # With no second copy, the radio is still trying to send when the signal comes.
-    ann = sim(*ANN, "--to", "G4XYZ", "--log", tmp_path / "ann.nlca")
-    ann.type(TEXT)
-    assert ann.line().startswith("[sent ")
-    ann.process.send_signal(number)
-    assert ann.process.wait(PATIENCE) == status
-    news = ann.leave()[2]
-    assert "1 message was not sent, or not confirmed" in news and "Traceback" not in news
-    assert [record.text for record in nlc.Archive(tmp_path / "ann.nlca").read()] == [TEXT]

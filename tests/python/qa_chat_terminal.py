@@ -7,9 +7,11 @@ import select
 import signal
 import struct
 import termios
+from contextlib import suppress
 
 import pytest
-from chat_helpers import Chat, free_port_pair
+from chat_helpers import Chat
+from kiss_channel import KissChannel
 from kiss_helpers import PATIENCE, Processes
 
 pyte = pytest.importorskip("pyte")
@@ -30,6 +32,7 @@ class Terminal:
         self.screen = pyte.Screen(COLUMNS, ROWS)
         self.stream = pyte.ByteStream(self.screen)
         environment = os.environ | {"TERM": "xterm", "PYTHONUTF8": "1"}
+        environment["XDG_STATE_HOME"] = str(processes.folder)
         command = ["nlc-chat", "--model", "web15", *arguments]
         self.process = processes.start(
             command, self.port, self.port, stderr=self.port, env=environment
@@ -45,10 +48,11 @@ class Terminal:
         return [line.rstrip() for line in self.screen.display if line.strip()]
 
     def wait_for(self, condition):
-        try:
-            self.wait_until(lambda: condition(self.lines()), PATIENCE)
-        except AssertionError:
-            pytest.fail("\n".join(["the screen shows:", *self.lines()]))
+        with suppress(AssertionError):
+            self.wait_until(
+                lambda: self.process.poll() is not None or condition(self.lines()), PATIENCE
+            )
+        assert condition(self.lines()), "\n".join(["the screen shows:", *self.lines()])
 
     def wait_for_text(self, text):
         self.wait_for(lambda lines: any(text in line for line in lines))
@@ -61,10 +65,12 @@ class Terminal:
 
 @pytest.fixture
 def start(tmp_path, wait_until):
-    radio = ["--radio", "sim", "--port", free_port_pair()]
-    with Processes(tmp_path) as processes:
+    with KissChannel() as channel, Processes(tmp_path) as processes:
+        # A KISS modem needs a call sign.
+        audio = ["--radio", "audio", "--wav-out", "sent.wav"]
 
         def start_chat(*arguments, piped=False):
+            radio = channel.options if "--callsign" in arguments else audio
             if piped:
                 return Chat(processes, *radio, *arguments)
             return Terminal(processes, [*radio, *arguments], wait_until)
@@ -96,6 +102,16 @@ def test_arriving_text_leaves_a_half_typed_line_and_its_cursor_as_they_were(star
     assert bob.line().endswith(f"] M0ABC> {sent}!\n")
 
 
+def test_what_a_library_prints_is_shown_above_the_line_being_typed(start):
+    ann = start("--callsign", "M0ABC")
+    ann.type("Half a li")
+    ann.wait_for_text("Half a li")
+    for descriptor, words in (1, "overrun\n"), (2, "UUU"):
+        with open(f"/proc/{ann.process.pid}/fd/{descriptor}", "w") as stream:
+            stream.write(words)
+        ann.wait_for(lambda lines: lines[-2:] == [f"nlc-chat: {words.strip()}", "M0ABC> Half a li"])
+
+
 def test_the_addressee_can_be_changed_while_chatting(start):
     bob, ann = start("--callsign", "G4XYZ", piped=True), start("--callsign", "M0ABC")
     ann.type("/to two words\r/to g4xyz\r")
@@ -103,12 +119,23 @@ def test_the_addressee_can_be_changed_while_chatting(start):
     ann.wait_for_text("/to takes one callsign")
     ann.type("For you.\r")
     ann.wait_for_text("[delivered #1 to G4XYZ: ")
-    pasted = "\x1b[200~/today for all\nand more\x1b[201~"
-    ann.type(f"/to\r{pasted}\r{CTRL_D}")
+    pasted = "\x1b[200~For all\n/to K1ABC\x1b[201~"
+    ann.type(f"/to\r/today\r//today\r{pasted}\r{CTRL_D}")
     assert ann.status() == 0
     assert bob.line().endswith("to G4XYZ] M0ABC> For you.\n")
-    assert bob.line().endswith("Hz] M0ABC> /today for all\n")
-    assert bob.line().endswith("Hz] M0ABC> and more\n")
+    assert bob.line().endswith("bytes] M0ABC> /today\n")
+    assert bob.line().endswith("bytes] M0ABC> For all\\n/to K1ABC\n")
+    assert "      | /to K1ABC" in ann.lines()
+
+
+def test_the_next_chat_recalls_what_was_typed(start, tmp_path):
+    ann = start("--callsign", "M0ABC")
+    ann.type("Remember me.\r/quit\r")
+    assert ann.status() == 0
+    assert (tmp_path / "gr-nlc/chat-history").stat().st_mode & 0o077 == 0
+    ann = start("--callsign", "M0ABC")
+    ann.type(UP * 2)
+    ann.wait_for(lambda lines: lines[-1] == "M0ABC> Remember me.")
 
 
 def test_a_stand_in_cannot_address_anyone_and_ctrl_c_restores_the_terminal(start):
@@ -123,3 +150,22 @@ def test_sigterm_restores_the_terminal(start):
     ann = start("--callsign", "M0ABC")
     ann.process.terminate()
     assert ann.status() == -signal.SIGTERM
+
+
+def test_sigterm_restores_a_terminal_that_takes_no_more_output(start):
+    ann = start("--callsign", "M0ABC")
+    termios.tcflow(ann.port, termios.TCOOFF)
+    ann.type("Hello.\r")
+    ann.wait_for(lambda _: fcntl.ioctl(ann.port, termios.FIONREAD, bytes(4)) == bytes(4))
+    ann.process.terminate()
+    assert ann.status() == -signal.SIGTERM
+
+
+def test_the_level_can_be_set_and_a_tone_sent(start, tmp_path):
+    anonymous = start()
+    anonymous.type("/level loud\r/level 2\r/level 0.25\r/tune 1\r")
+    for words in "/level takes a peak", "level must be", "sending at level 0.25", "tuning for 1 s":
+        anonymous.wait_for_text(words)
+    anonymous.wait_for(lambda _: (tmp_path / "sent.wav").stat().st_size > 96000)
+    anonymous.type("/quit\r")
+    assert anonymous.status() == 0

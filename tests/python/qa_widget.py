@@ -4,6 +4,7 @@ import sys
 import threading
 from types import SimpleNamespace
 
+import numpy as np
 import pmt
 import pytest
 from block_helpers import halt, pdu
@@ -187,6 +188,16 @@ def test_a_run_of_one_error_takes_one_entry(open_chat):
         chat.post("error", b"\x01", error=MARKUP)
     chat.wait_for("50 times")
     assert chat.entries() == [("Error   50 times", MARKUP)]
+
+
+def test_a_broadcast_that_lacks_fragments_shows_its_sender_and_the_gaps(open_chat):
+    chat = open_chat()
+    missing = np.array([1, 4, 5], np.int32)
+    chat.post("error", b"", error="incomplete", packets=7, missing=missing, **{"from": "M0ABC"})
+    chat.wait_for("did not arrive")
+    assert chat.entries() == [
+        ("M0ABC → all   ✗ incomplete", "Of 7 packets, numbers 2, 5-6 did not arrive.")
+    ]
 
 
 def test_it_goes_on_after_a_bad_message_and_after_a_feeder_has_ended(open_chat):

@@ -10,7 +10,6 @@ from gnuradio import gr
 from ..pdus import make_pdu
 from . import messages
 from .conversation import Conversation, Entry, State
-from .messages import Message
 from .meter import Draft
 
 SEND_PORT = pmt.intern("send")
@@ -82,11 +81,11 @@ class chat_widget(gr.basic_block):
         self,
         port: str,
         message: Any,
-        read: Callable[[Message], Entry],
+        read: Callable[[Any], Entry],
         keep: Callable[[Entry], None],
     ) -> None:
         try:
-            keep(read(Message(message)))
+            keep(read(message))
         except Exception as error:
             cause = f"a message at `{port}` cannot be shown: {error}"
             self._conversation.add_error(Entry(State.ERROR, cause.encode(errors="replace")))

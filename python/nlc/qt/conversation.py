@@ -19,6 +19,8 @@ class State(Enum):
     SENT = "sent"
     DELIVERED = "delivered"
     FAILED = "failed"
+    # A message that lacks fragments.
+    INCOMPLETE = "incomplete"
     ERROR = "error"
 
 
@@ -90,7 +92,7 @@ class Conversation:
         """Counts a run of the same error, so that noise cannot push the messages out."""
         with self._lock:
             last = self._entries[-1] if self._entries else None
-            if last and last.is_repeated_by(error):
+            if last and error.state is State.ERROR and last.is_repeated_by(error):
                 self._revise(-1, replace(error, repeats=last.repeats + 1, serial=last.serial))
             else:
                 self.add(error)

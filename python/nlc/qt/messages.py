@@ -1,78 +1,76 @@
-"""Reads a station's PDUs as entries, and makes the PDUs that it takes."""
+"""Reads a station's PDUs as entries."""
 
-from typing import Any
-
+import numpy as np
 import pmt
+from nlc_core.wording import missing_fragments
 
+from ..pdus import Metadata, metadata_of, packet_of, pmt_of
 from .conversation import Entry, State
 
 STATUSES = {state.value: state for state in (State.SENT, State.DELIVERED, State.FAILED)}
 
 
-def bytes_of(value: Any) -> bytes:
-    if pmt.is_u8vector(value):
-        return bytes(pmt.u8vector_elements(value))
-    if pmt.is_symbol(value):
-        return pmt.symbol_to_string(value).encode()
-    raise ValueError("text must be a byte vector or a symbol")
+def parse(message: object) -> tuple[bytes, Metadata]:
+    try:
+        packet = packet_of(message)
+    except ValueError as error:
+        raise ValueError("text must be a byte vector or a symbol") from error
+    return packet.content, metadata_of(packet)
 
 
-class Message:
-    """A PDU or bare text. Metadata that is missing, or of another type, counts as empty."""
-
-    def __init__(self, message: Any) -> None:
-        is_pair = pmt.is_pair(message)
-        self._metadata = pmt.car(message) if is_pair else pmt.PMT_NIL
-        self._content = pmt.cdr(message) if is_pair else message
-
-    def text(self) -> bytes:
-        return bytes_of(self._content)
-
-    def word(self, key: str) -> str:
-        value = self._field(key)
-        if pmt.is_symbol(value) or pmt.is_u8vector(value):
-            return bytes_of(value).decode(errors="replace")
-        return ""
-
-    def integer(self, key: str) -> int | None:
-        value = self._field(key)
-        return pmt.to_python(value) if pmt.is_integer(value) or pmt.is_uint64(value) else None
-
-    def number(self, key: str) -> float | None:
-        value = self._field(key)
-        return pmt.to_double(value) if pmt.is_real(value) else self.integer(key)
-
-    def _field(self, key: str) -> Any:
-        if not pmt.is_dict(self._metadata):
-            return pmt.PMT_NIL
-        return pmt.dict_ref(self._metadata, pmt.intern(key), pmt.PMT_NIL)
+# Metadata that is missing, or of another type, counts as empty.
 
 
-def read_received(message: Message) -> Entry:
+def word(metadata: Metadata, key: str) -> str:
+    value = metadata.get(key)
+    return value if isinstance(value, str) else ""
+
+
+def integer(metadata: Metadata, key: str) -> int | None:
+    value = metadata.get(key)
+    return value if type(value) is int else None
+
+
+def number(metadata: Metadata, key: str) -> float | None:
+    value = metadata.get(key)
+    return value if isinstance(value, float) else integer(metadata, key)
+
+
+def read_received(message: object) -> Entry:
+    text, metadata = parse(message)
     return Entry(
         State.RECEIVED,
-        message.text(),
-        sender=message.word("from"),
-        to=message.word("to"),
-        snr_db=message.number("snr_db"),
+        text,
+        sender=word(metadata, "from"),
+        to=word(metadata, "to"),
+        snr_db=number(metadata, "snr_db"),
     )
 
 
-def read_status(message: Message) -> Entry:
-    if message.word("state") not in STATUSES:
+def read_status(message: object) -> Entry:
+    text, metadata = parse(message)
+    if word(metadata, "state") not in STATUSES:
         raise ValueError("its state must be sent, delivered or failed")
     return Entry(
-        STATUSES[message.word("state")],
-        message.text(),
-        to=message.word("to"),
-        message_id=message.integer("id"),
-        snr_db=message.number("remote_snr_db"),
-        delay=message.number("delay"),
-        tries=message.integer("tries"),
-        cause=message.word("error"),
+        STATUSES[word(metadata, "state")],
+        text,
+        to=word(metadata, "to"),
+        message_id=integer(metadata, "id"),
+        snr_db=number(metadata, "remote_snr_db"),
+        delay=number(metadata, "delay"),
+        tries=integer(metadata, "tries"),
+        cause=word(metadata, "error"),
     )
 
 
-def read_error(message: Message) -> Entry:
-    cause = message.word("error") or "no cause was given"
-    return Entry(State.ERROR, cause.encode(), sender=message.word("from"))
+def read_error(message: object) -> Entry:
+    # What was refused may be anything, and only the metadata is shown.
+    head = pmt.car(message) if pmt.is_pair(message) else pmt.PMT_NIL
+    _, metadata = parse(pmt.cons(head, pmt_of(b"")))
+    sender, packets = word(metadata, "from"), integer(metadata, "packets")
+    missing = metadata.get("missing")
+    if packets and isinstance(missing, np.ndarray) and missing.dtype.kind == "i":
+        words = f"Of {packets} packets, {missing_fragments(missing.tolist())}."
+        return Entry(State.INCOMPLETE, words.encode(), sender=sender, to=word(metadata, "to"))
+    cause = word(metadata, "error") or "no cause was given"
+    return Entry(State.ERROR, cause.encode(), sender=sender)

@@ -18,6 +18,7 @@ COLOURS = {
     State.SENT: ("#1a5fb4", "#8ab4f8"),
     State.DELIVERED: ("#1b6e35", "#7fd494"),
     State.FAILED: ("#b3261e", "#ff9a90"),
+    State.INCOMPLETE: ("#b3261e", "#ff9a90"),
     State.ERROR: ("#b3261e", "#ff9a90"),
 }
 # What one call takes in, so that a flood leaves the window time for its user.

@@ -20,6 +20,7 @@ MARKS = {
     State.SENT: "✓ sent",
     State.DELIVERED: "✓✓ delivered",
     State.FAILED: "✗ failed",
+    State.INCOMPLETE: "✗ incomplete",
 }
 
 
@@ -56,7 +57,7 @@ def heading(entry: Entry) -> str:
 def parties(entry: Entry) -> str:
     if entry.state is State.ERROR:
         return f"Error, from {as_name(entry.sender)}" if entry.sender else "Error"
-    if entry.state is not State.RECEIVED:
+    if entry.state not in (State.RECEIVED, State.INCOMPLETE):
         sender = "You"
     elif entry.sender:
         sender = as_name(entry.sender)

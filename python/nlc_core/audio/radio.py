@@ -32,7 +32,7 @@ PROCESSING_SECONDS = 0.05
 # Without `max_transmit`, packets are cut to this many seconds, but not below USEFUL_MTU: a
 # fragment's header with the longest call signs, a seal, and some content.
 USUAL_TRANSMIT_SECONDS = 60
-LEAST_MTU, USEFUL_MTU, STATION_MTU = 16, 48, 128
+LEAST_MTU, USEFUL_MTU, STATION_MTU = 32, 48, 128
 # Packets that have been cut must still fit if the card's latency grows a little.
 MTU_SHARE = 0.98
 MAX_TUNE_SECONDS = 60

@@ -90,6 +90,11 @@ void fold_journal(ArchiveWriter& self)
     with_writer(self, [](Writer& writer) { writer.fold(); });
 }
 
+void fold_journal_if_quick(ArchiveWriter& self)
+{
+    with_writer(self, [](Writer& writer) { writer.fold_if_quick(); });
+}
+
 void close_writer(ArchiveWriter& self)
 {
     self.use([](std::optional<Writer>& writer, SignalWatch&) { writer.reset(); });
@@ -108,6 +113,7 @@ void bind_archive_writer(py::module_& module)
         .def("extend", extend_archive, "records"_a,
              "Stores all of these texts or Records, or none. Returns how many there were.")
         .def("fold", fold_journal, "Compresses the newest records now.")
+        .def("fold_if_quick", fold_journal_if_quick, "The same, if that takes only milliseconds.")
         .def("close", close_writer, "Lets another writer have the archive.")
         .def("__len__", writer_size)
         .def("__enter__", [](const py::object& self) { return self; })
