@@ -57,6 +57,7 @@ class Commands:
         self.table = {
             "to": Command("/to [CALL]", "have CALL confirm, or send to all", self.address),
             "send": Command("/send FILE", "send a text file as one message", self.send_file),
+            "heard": Command("/heard", "list the stations heard", self.show_heard),
             "help": Command("/help", "show this", self.show_help),
             "quit": Command("/quit", "leave once all is sent, as Ctrl-D does", self.quit),
         }
@@ -110,6 +111,11 @@ class Commands:
         if not name:
             raise ValueError("/send takes the name of a text file")
         self.conversation.send(text_of_file(Path(os.path.expanduser(name))), self.to)
+
+    def show_heard(self, _: str) -> None:
+        rows = self.conversation.stations_heard.rows(self.conversation.station.clock())
+        for row in rows or ["no station has been heard yet"]:
+            self.tell(row)
 
     def show_help(self, _: str) -> None:
         rows = [(command.usage, command.help) for command in self.table.values()]

@@ -5,6 +5,7 @@ from functools import partial
 
 from nlc_core import Error, Event, InputError, Received, Status
 
+from .heard import StationsHeard
 from .log import Log
 from .station import Heard, Station
 from .terminal import Terminal
@@ -29,6 +30,7 @@ class Conversation:
         # By the node's id.
         self.unsettled: dict[int, Message] = {}
         self.messages = self.failures = self.unconfirmed = 0
+        self.stations_heard = StationsHeard()
         self.fault: str | None = None
         self.has_dropped = False
         # When to say that the output is blocked, unless it takes a message before.
@@ -99,6 +101,7 @@ class Conversation:
         return self.fault is not None or self.station.has_ended
 
     def on_event(self, event: Event, heard: Heard) -> None:
+        self.stations_heard.note(event, heard.reception, self.station.clock())
         if event.kind == "received":
             self.on_received(event, heard)
         elif event.kind == "status":

@@ -13,7 +13,7 @@ from functools import partial
 
 import nlc
 import pytest
-from nlc_core.chat import outlet, station
+from nlc_core.chat import heard, outlet, station
 from nlc_core.chat.clock import SteadyClock
 from nlc_core.chat.conversation import MAX_UNSETTLED
 from nlc_core.chat.json_lines import JsonCommands, JsonView
@@ -284,7 +284,7 @@ def test_a_replay_shows_broadcasts_in_any_order_and_drops_only_copies(net):
 
 
 @pytest.mark.parametrize(
-    "heard, figures",
+    "reception, figures",
     [
         ({"frequency": 1580.0}, "ms, SNR 6.0 dB, +80 Hz]"),
         ({"frequency": 2100.0, "freq_offset": 600.0}, "ms, at 2100 Hz, SNR 6.0 dB, +600 Hz]"),
@@ -292,9 +292,9 @@ def test_a_replay_shows_broadcasts_in_any_order_and_drops_only_copies(net):
         ({"frequency": 8e3, "freq_offset": 8e3}, "ms, SNR 6.0 dB, +8000 Hz]"),
     ],
 )
-def test_a_rate_and_a_frequency_are_shown_when_they_are_not_ours(net, heard, figures):
+def test_a_rate_and_a_frequency_are_shown_when_they_are_not_ours(net, reception, figures):
     ann, bob = net.join(ANN), net.join(BOB)
-    bob.radio.reception = RECEPTION | heard
+    bob.radio.reception = RECEPTION | reception
     ann.send(TEXT)
     net.run()
     assert figures in bob.lines()[0]
@@ -328,6 +328,25 @@ def test_no_command_is_transmitted_and_two_slashes_send_one(net):
     assert bob.texts() == ["/help"] and ann.commands.has_quit and ann.commands.to == ""
     for news in "/send FILE", "/hlep is no command", "/to takes one callsign", "/send takes":
         assert news in ann.news()
+
+
+def test_the_stations_heard_are_listed_with_the_latest_first(net, monkeypatch):
+    monkeypatch.setattr(heard, "MAX_STATIONS", 2)
+    ann, bob, cat, dan = map(net.join, [ANN, BOB, "K1CAT", "K1DAN"])
+    ann.type("/heard")
+    bob.radio.reception = RECEPTION | {"snr_db": -2.5}
+    for chat, to in (ann, BOB), (dan, ""), (bob, ANN), (cat, ""), (ann, "K1OFF"):
+        chat.send(TEXT, to)
+        net.run(200)
+    ann.send(TEXT, BOB)
+    net.run(30)
+    ann.type("/heard")
+    ann.step()
+    assert ann.news().splitlines() == [
+        "nlc-chat: no station has been heard yet",
+        "nlc-chat: G4XYZ      30 s ago, SNR here 6.0 dB, SNR there -2.5 dB, robust at 9600 baud",
+        "nlc-chat: K1CAT      7 min ago, SNR here 6.0 dB, robust at 9600 baud",
+    ]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
