@@ -198,12 +198,13 @@ def test_stalls_leave_the_buffers_in_order(bench):
 
 
 class Tap(gr.sync_block):
-    def __init__(self):
+    def __init__(self, keeps=True):
         super().__init__("tap", [np.complex64], None)
-        self.pieces = []
+        self.keeps, self.pieces = keeps, []
 
     def work(self, inputs, _):
-        self.pieces.append(inputs[0].copy())
+        if self.keeps:
+            self.pieces.append(inputs[0].copy())
         return len(inputs[0])
 
 
@@ -212,6 +213,9 @@ def test_stalls_leave_the_buffers_in_order_in_the_receiver_flowgraph(bench, exam
     bench.set("carrier", FREQUENCY + 1000)
     flowgraph, tap = built(examples, "hackrf_rx"), Tap()
     flowgraph.connect(flowgraph.channel, tap)
+    # Through this one, a stall of Python holds up the source.
+    brake = Tap(keeps=False)
+    flowgraph.connect(flowgraph.radio, brake)
     flowgraph.start()
     wait_until(lambda: tap.pieces)
     stall_python(15)
@@ -236,7 +240,7 @@ def test_a_slow_computer_leaves_no_hole_in_a_burst(bench):
 
 @in_own_process
 def test_a_slow_computer_leaves_no_hole_in_the_transmitter_flowgraphs_burst(bench, examples):
-    bench.set("cpu_share", 0.25)
+    bench.set("cpu_share", 0.1)
     flowgraph = built(examples, "hackrf_tx", callsign="M0ABC")
     flowgraph.start()
     post(flowgraph.transmitter, [bytes(128)], then_end=False)
