@@ -40,6 +40,7 @@ nlc_ship(${NLC_PYTHON_DIR}/nlc_core/audio nlc_core/audio/*.py)
 nlc_ship(${NLC_PYTHON_DIR}/nlc_core/wav nlc_core/wav/*.py)
 nlc_ship(${NLC_PYTHON_DIR}/nlc_core/kiss nlc_core/kiss/*.py)
 nlc_ship(${NLC_PYTHON_DIR}/nlc_core/chat ${PROJECT_SOURCE_DIR}/apps/chat/*.py)
+nlc_ship(${NLC_PYTHON_DIR}/nlc_core/mesh nlc_core/mesh/*.py)
 nlc_ship(${NLC_PYTHON_DIR}/nlc standalone/*.py standalone/py.typed)
 
 if(NOT ENABLE_GNURADIO)

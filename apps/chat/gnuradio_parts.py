@@ -10,6 +10,6 @@ def gnuradio_module(name: str, needed_by: str) -> ModuleType:
     except ImportError as error:
         raise ValueError(
             f"{needed_by} needs GNU Radio and gr-nlc's blocks, which this Python cannot load "
-            f"({error}). Install gr-nlc from its source or its .deb; --radio audio and "
-            "--radio kiss work without them"
+            f"({error}). Install gr-nlc from its source or its .deb; --radio audio, kiss, "
+            "meshtastic and meshcore work without them"
         ) from error

@@ -50,6 +50,9 @@ def run(
         log = options.log and stack.enter_context(closing(Log(options.log)))
         with errors_naming_options(options):
             radio = make_radio(options, terminal.tell)
+            if is_anonymous and (callsign := getattr(radio, "node_callsign", "")):
+                options.callsign, is_anonymous = callsign, False
+                terminal.tell(f"no --callsign was given, so you are {callsign}, your node's ID")
             node = make_node(options, radio)
         station = Station(node, radio, SteadyClock(), interruption.abandoning)
         view = make_view(options, terminal, radio)

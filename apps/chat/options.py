@@ -14,7 +14,10 @@ CALLSIGN = re.compile(r"[A-Za-z0-9/-]{0,16}")
 MAX_COUNT = 2**31 - 1
 STDIN_NAMES, STDOUT_NAMES = {"-", "/dev/stdin"}, {"-", "/dev/stdout"}
 # These came after version 1.1, and must not make a script's abbreviations ambiguous.
-NEWER_OPTIONS = "--json-lines --settings --history --list-devices --more-rates --ask-queue".split()
+NEWER_OPTIONS = (
+    "--json-lines --settings --history --list-devices --more-rates --ask-queue --channel".split()
+)
+MESHES = "meshtastic", "meshcore"
 
 
 def callsign(text: str) -> str:
@@ -68,7 +71,7 @@ def add_general(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group().add_argument
     source(
         "--radio",
-        choices=["hackrf", "usrp", "audio", "kiss", "sim"],
+        choices=["hackrf", "usrp", "audio", "kiss", *MESHES, "sim"],
         help="audio: a sound card; kiss: a packet modem; sim: talk to a second copy",
     )
     source("--replay", type=Path, metavar="NAME", help="show the messages in a recording")
@@ -102,7 +105,7 @@ def add_station(parser: argparse.ArgumentParser) -> None:
 
 
 def add_bursts(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("bursts", "For all but kiss.").add_argument
+    add = parser.add_argument_group("bursts", "For all but kiss and the meshes.").add_argument
     add(
         "--mode",
         choices=["steady", "robust", "fast"],
@@ -154,10 +157,22 @@ def add_audio(parser: argparse.ArgumentParser) -> list[argparse.Action]:
     ]
 
 
+def add_modem(parser: argparse.ArgumentParser) -> list[argparse.Action]:
+    add = parser.add_argument_group("kiss, meshtastic and meshcore").add_argument
+    return [add("--modem", help="HOST:PORT, or a serial port; default for kiss: 127.0.0.1:8001")]
+
+
+def add_mesh(parser: argparse.ArgumentParser) -> list[argparse.Action]:
+    add = parser.add_argument_group(
+        "meshtastic and meshcore",
+        "By default they take 3 retries, the largest mtu, and a duty cycle of 0.1.",
+    ).add_argument
+    return [add("--channel", type=count, metavar="N", help="its index on the node; default: 0")]
+
+
 def add_kiss(parser: argparse.ArgumentParser) -> list[argparse.Action]:
     add = parser.add_argument_group("kiss").add_argument
     return [
-        add("--modem", help="HOST:PORT, or a serial port; default: 127.0.0.1:8001"),
         add("--serial-speed", type=count, metavar="BAUD", help="default: as the port is set"),
         add("--bit-rate", type=positive_number, metavar="N", help="on the air; default: 1200"),
         add("--kiss-port", type=count, metavar="N", help="to send on; default: 0"),
@@ -209,6 +224,10 @@ def radio_conflict(options: argparse.Namespace) -> str | None:
         return "a KISS modem's speed is --bit-rate, not --symbol-rate"
     if options.radio == "kiss" and not (options.callsign or options.listen):
         return "--radio kiss needs --callsign, or --listen"
+    if options.radio in MESHES and not options.modem:
+        return f"--radio {options.radio} needs --modem, the node's address or serial port"
+    if options.radio in MESHES and (options.record or options.symbol_rate or options.duty_window):
+        return "a mesh node takes no --record, --symbol-rate or --duty-window"
     return None
 
 
@@ -224,7 +243,7 @@ def addressing_conflict(options: argparse.Namespace) -> str | None:
         return "--json-lines does not go with --ping, which has --json"
     if options.to and only_listens:
         return "--to needs a radio that transmits"
-    if options.to and not options.callsign:
+    if options.to and not (options.callsign or options.radio == "meshtastic"):
         return "--to needs --callsign"
     if options.to and options.to == options.callsign:
         return "--to is your own callsign"
@@ -269,7 +288,12 @@ def parse_options(arguments: list[str]) -> argparse.Namespace:
     )
     for add_options in add_general, add_station, add_bursts, add_sdr:
         add_options(parser)
-    only_for = {"audio": add_audio(parser), "kiss": add_kiss(parser)}
+    only_for = {
+        ("audio",): add_audio(parser),
+        ("kiss", *MESHES): add_modem(parser),
+        ("kiss",): add_kiss(parser),
+        MESHES: add_mesh(parser),
+    }
     add_replay(parser)
     add_sim(parser)
 
@@ -279,10 +303,10 @@ def parse_options(arguments: list[str]) -> argparse.Namespace:
     except ValueError as error:
         parser.error(str(error))
     options = parser.parse_args(arguments)
-    for radio, actions in only_for.items():
+    for radios, actions in only_for.items():
         for action in actions:
-            if options.radio != radio and getattr(options, action.dest) is not None:
-                parser.error(f"{action.option_strings[0]} needs --radio {radio}")
+            if options.radio not in radios and getattr(options, action.dest) is not None:
+                parser.error(f"{action.option_strings[0]} needs --radio {' or '.join(radios)}")
     if conflict := radio_conflict(options) or addressing_conflict(options):
         parser.error(conflict)
     if options.radio == "audio":

@@ -7,6 +7,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from nlc_core import PacketNode
+from nlc_core.mesh.meshcore import MeshCoreRadio
+from nlc_core.mesh.meshtastic import MeshtasticRadio
+from nlc_core.mesh.radio import USUAL_RETRIES, MeshRadio
 from nlc_core.radio import Radio
 from nlc_core.threaded_radio import Tell
 
@@ -28,6 +31,7 @@ AUDIO = (
     "buffer wav_in wav_out"
 )
 KISS = "callsign modem serial_speed bit_rate turnaround kiss_port listen ask_queue"
+MESH = "modem channel duty_cycle listen"
 NODE = "model mtu retries ack_timeout turnaround duty_cycle duty_window seal max_text memory"
 
 
@@ -74,6 +78,10 @@ def make_radio(options: argparse.Namespace, tell: Tell) -> Radio:
         from nlc_core.kiss.radio import KissRadio
 
         return KissRadio(tell=tell, **given(options, KISS))
+    if options.radio == "meshtastic":
+        return MeshtasticRadio(tell=tell, **given(options, MESH))
+    if options.radio == "meshcore":
+        return MeshCoreRadio(tell=tell, **given(options, MESH))
     name, parameters = {
         "hackrf": ("HackRf", SDR),
         "usrp": ("Usrp", f"{SDR} tx_antenna rx_antenna"),
@@ -89,6 +97,9 @@ def make_node(options: argparse.Namespace, radio: Radio) -> PacketNode:
         # The other station may have a HackRF, which would still be deaf to a quicker reply.
         hackrf = gnuradio_module("radios.hackrf", "--radio usrp").HackRf
         settings.setdefault("turnaround", max(radio.profile.turnaround, hackrf.turnaround))
+    if isinstance(radio, MeshRadio):
+        # The radio keeps the duty cycle.
+        settings = {"mtu": radio.mtu, "retries": USUAL_RETRIES, **settings, "duty_cycle": 1}
     return PacketNode(
         options.callsign,
         radio=radio,

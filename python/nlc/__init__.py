@@ -3,6 +3,7 @@
 from .audio import audio_radio  # noqa: F401
 from .gmsk import gmsk_rx, gmsk_tx  # noqa: F401
 from .kiss import kiss_modem  # noqa: F401
+from .mesh import meshcore_radio, meshtastic_radio  # noqa: F401
 from .nlc_python import *  # noqa: F401, F403
 from .paths import radio_path  # noqa: F401
 from .qt import chat_widget  # noqa: F401

@@ -279,6 +279,8 @@ def test_no_radio_is_opened_without_a_frequency(radio, capsys, air):
         ("--radio sim --kiss-port 0", "--kiss-port needs --radio kiss"),
         ("--radio sim --lsb", "--lsb needs --radio audio"),
         ("--radio kiss --modem /dev/null", "needs --callsign"),
+        ("--radio meshtastic", "needs --modem"),
+        ("--radio sim --channel 1", "--channel needs --radio meshtastic or meshcore"),
         ("--radio kiss --modem /dev/null --listen --record r", "no samples"),
     ],
 )

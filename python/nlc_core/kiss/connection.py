@@ -1,14 +1,9 @@
 """Opens the line to a modem. Either kind is a file whose reads and writes never wait."""
 
-import socket
 from io import FileIO
 
 from ..serial_port import open_serial
-
-CONNECT_SECONDS = 3
-# A modem that loses its power or its network closes nothing. These find that out in a minute.
-KEEPALIVE = {socket.TCP_KEEPIDLE: 30, socket.TCP_KEEPINTVL: 10, socket.TCP_KEEPCNT: 3}
-MAX_TCP_PORT = 65535
+from ..tcp import MAX_TCP_PORT, open_socket
 
 
 def connect(modem: str, serial_speed: int) -> FileIO:
@@ -25,9 +20,6 @@ def open_tcp(address: str) -> FileIO:
     if not port.isdecimal() or int(port) > MAX_TCP_PORT:
         raise ValueError("the modem is HOST:PORT, or the path of a serial port")
     host = host.strip("[]") or "127.0.0.1"
-    with socket.create_connection((host, int(port)), CONNECT_SECONDS) as line:
-        line.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-        for option, value in KEEPALIVE.items():
-            line.setsockopt(socket.IPPROTO_TCP, option, value)
+    with open_socket(host, int(port)) as line:
         line.setblocking(False)
         return FileIO(line.detach(), "r+")

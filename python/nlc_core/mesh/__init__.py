@@ -1,0 +1,1 @@
+"""A Meshtastic or MeshCore node as a radio, through its makers' package."""
