@@ -37,8 +37,13 @@ def open_locked(path: str, speed: int, control: int) -> FileIO:
         import serial
     except ImportError as error:
         raise OSError("a serial port needs pyserial: install python3-serial") from error
+
+    class Port(serial.Serial):
+        def _reset_input_buffer(self) -> None:
+            """On opening, pyserial would discard the frames that have already arrived."""
+
     try:
-        port = serial.Serial(
+        port = Port(
             path,
             speed,
             stopbits=2 if control & termios.CSTOPB else 1,

@@ -148,7 +148,8 @@ def test_only_dire_wolfs_port_is_asked_by_default():
 
 
 @pytest.mark.needs("direwolf")
-def test_the_real_dire_wolf_holds_a_packet_until_a_carrier_ends(start, tmp_path, wait_until):
+def test_dire_wolf_holds_a_packet_until_a_carrier_ends(start, tmp_path, monkeypatch, wait_until):
+    monkeypatch.setattr(modem_queue, "ANSWER_SECONDS", PATIENCE)
     with Processes(tmp_path) as processes:
         other, own = dire_wolf(processes, "G4XYZ"), dire_wolf(processes, "M0ABC", full_duplex=False)
         sender = start(other.port, ask_queue=True, bit_rate=1e5, turnaround=0)

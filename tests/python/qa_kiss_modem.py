@@ -4,6 +4,7 @@ import os
 import pty
 import random
 import termios
+import tty
 from contextlib import closing
 from types import SimpleNamespace
 
@@ -224,6 +225,17 @@ def test_a_serial_port_gets_its_speed_and_passes_every_byte_to_a_slow_modem(atta
     os.close(far_end)
     wait_until(lambda: link.news)
     assert link.news[0].startswith("lost the modem")
+
+
+def test_a_frame_that_came_before_the_port_was_opened_is_heard(attach, wait_until):
+    far_end, port = pty.openpty()
+    tty.setraw(port)
+    os.write(far_end, kiss(ax25(b"early")))
+    link = attach(os.ttyname(port))
+    wait_until(link.heard.num_messages, 30)
+    assert stored(link.heard)[0][0] == b"early"
+    os.close(port)
+    os.close(far_end)
 
 
 def test_a_serial_port_is_locked_and_keeps_its_own_settings(attach):
