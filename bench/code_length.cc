@@ -19,7 +19,7 @@ double network_bits(const Predictor& predictor, const std::string& line)
     Pieces pieces = predictor.vocabulary.split(std::string(predictor.parts.lead) + line);
     pieces.insert(pieces.begin(), predictor.vocabulary.end());
     pieces.resize(std::min({pieces.size(), longest, predictor.network.dimensions().window}));
-    Context context;
+    KeyValueCache context;
     Workers workers(usable_threads());
     const Linear& output = predictor.network.output();
     std::vector<Fixed> logits;

@@ -50,6 +50,11 @@ parameters:
   dtype: int
   default: '65536'
   hide: part
+- id: shared_text  # Companion's templates reserve the name `context`.
+  label: Context
+  dtype: string
+  default: ''
+  hide: ${ 'none' if shared_text else 'part' }
 
 inputs:
 - domain: message
@@ -66,13 +71,15 @@ asserts:
 - ${ max_backlog > 0 }
 - ${ isinstance(more_models, (list, tuple)) }
 - ${ not (seal and bare) }
+- ${ not (shared_text and bare) }
 - ${ max_text > 0 }
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.decoder(model=${model}, check=${check}, bare=${bare}, max_backlog=${max_backlog}, more_models=${more_models}, seal=${seal}, armor=${armor}, max_text=${max_text})
+  make: nlc.decoder(model=${model}, check=${check}, bare=${bare}, max_backlog=${max_backlog}, more_models=${more_models}, seal=${seal}, armor=${armor}, max_text=${max_text}, context=${shared_text})
   callbacks:
   - set_model(${model})
+  - set_context(${shared_text})
 
 documentation: |-
   Turns each frame back into its exact text, as a byte PDU.

@@ -49,6 +49,11 @@ parameters:
   dtype: int
   default: '65536'
   hide: part
+- id: shared_text  # Companion's templates reserve the name `context`.
+  label: Context
+  dtype: string
+  default: ''
+  hide: ${ 'none' if shared_text else 'part' }
 
 inputs:
 - domain: stream
@@ -65,13 +70,15 @@ asserts:
 - ${ len(length_tag_key) > 0 }
 - ${ isinstance(more_models, (list, tuple)) }
 - ${ not (seal and bare) }
+- ${ not (shared_text and bare) }
 - ${ max_text > 0 }
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.tagged_decoder(model=${model}, check=${check}, bare=${bare}, length_tag_key=${length_tag_key}, more_models=${more_models}, seal=${seal}, armor=${armor}, max_text=${max_text})
+  make: nlc.tagged_decoder(model=${model}, check=${check}, bare=${bare}, length_tag_key=${length_tag_key}, more_models=${more_models}, seal=${seal}, armor=${armor}, max_text=${max_text}, context=${shared_text})
   callbacks:
   - set_model(${model})
+  - set_context(${shared_text})
 
 documentation: |-
   Turns each frame of a tagged stream back into its exact text, and keeps its other tags.

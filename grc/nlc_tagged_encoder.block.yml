@@ -39,6 +39,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['Off', 'On']
   hide: ${ 'none' if armor else 'part' }
+- id: shared_text  # Companion's templates reserve the name `context`.
+  label: Context
+  dtype: string
+  default: ''
+  hide: ${ 'none' if shared_text else 'part' }
 
 inputs:
 - domain: stream
@@ -54,17 +59,20 @@ outputs:
 asserts:
 - ${ len(length_tag_key) > 0 }
 - ${ not (seal and bare) }
+- ${ not (shared_text and bare) }
 
 templates:
   imports: from gnuradio import nlc
-  make: nlc.tagged_encoder(model=${model}, check=${check}, bare=${bare}, length_tag_key=${length_tag_key}, seal=${seal}, armor=${armor})
+  make: nlc.tagged_encoder(model=${model}, check=${check}, bare=${bare}, length_tag_key=${length_tag_key}, seal=${seal}, armor=${armor}, context=${shared_text})
   callbacks:
   - set_model(${model})
+  - set_context(${shared_text})
 
 documentation: |-
   Compresses each packet of a tagged stream into one frame, and keeps its other tags. Packets may have up to 65536 bytes, whatever the buffer size.
 
   Model: a model's name (see `nlc models`) or a .nlcm file. Empty means the default model.
+  Context: text that both ends hold and that messages resemble, such as a blank form or a typical report. Set the same on both ends. For a file, write open("form.txt").read().
   Seal: give each frame its length and a check, for 4 bytes. Use it on a link that has no CRC, or that pads, cuts or joins frames. Any decoder reads them.
   Armor: frames are printable ASCII, for a link that carries only text. Set it on both ends.
   Check: frames end in a CRC-16, which a zero byte of padding can fool; prefer Seal. Set it on both ends.

@@ -29,4 +29,23 @@ inline std::vector<GoldenFrame> read_golden_frames(const std::filesystem::path& 
     return frames;
 }
 
+struct GoldenContextFrame {
+    std::string model;
+    std::string context;
+    std::string text;
+    Bytes frame;
+};
+
+/// Each line of contexts.tsv is a model's name and, in hex, a context, a text and its frame.
+inline std::vector<GoldenContextFrame> read_golden_contexts(const std::filesystem::path& folder)
+{
+    std::vector<GoldenContextFrame> frames;
+    std::ifstream file(folder / "contexts.tsv");
+    for (std::string model, context, text, frame; file >> model >> context >> text >> frame;)
+        frames.push_back({model, from_hex(context), from_hex(text), from_hex(frame)});
+    if (frames.empty())
+        throw std::runtime_error("no golden context frames in " + folder.string());
+    return frames;
+}
+
 } // namespace nlc::test

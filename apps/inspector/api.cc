@@ -9,6 +9,7 @@
 
 #include <fmt/core.h>
 
+#include <charconv>
 #include <chrono>
 #include <numeric>
 #include <sstream>
@@ -20,6 +21,12 @@ using nlohmann::json;
 
 /// The upper half of a frame's first byte names `world`, and the lower half is payload.
 bool is_half_byte_tag(std::uint8_t first_byte) { return first_byte >> 4 == 1; }
+
+/// The bits before the payload. A context frame has its check among them.
+int head_bits(ByteView frame)
+{
+    return needs_context(frame) ? 24 : is_half_byte_tag(frame.front()) ? 4 : 8;
+}
 
 std::string tags_of(const Model& model)
 {
@@ -136,6 +143,19 @@ const ModelPtr& Api::find(const std::string& name) const
     throw InputError("the inspector has no such model");
 }
 
+Input Api::input_of(std::string_view body, std::string_view context_bytes) const
+{
+    std::size_t size = 0;
+    const char* end = context_bytes.data() + context_bytes.size();
+    const std::from_chars_result read = std::from_chars(context_bytes.data(), end, size);
+    if (!context_bytes.empty() && (read.ec != std::errc() || read.ptr != end || size > body.size()))
+        throw InputError("context_bytes must be a count of the body's first bytes");
+    const std::lock_guard lock(mutex_);
+    if (last_context_.text() != body.substr(0, size))
+        last_context_ = Context(std::string(body.substr(0, size)));
+    return {body.substr(size), last_context_};
+}
+
 json Api::models() const
 {
     json list = json::array();
@@ -159,42 +179,50 @@ json Api::models() const
     return {{"models", list}, {"max_file_bytes", max_file_bytes}};
 }
 
-json Api::encode(const std::string& name, std::string_view text) const
+json Api::encode(const std::string& name, const Input& input) const
 {
+    const auto& [text, context] = input;
     require_short(text);
     const ModelPtr& model = find(name);
     json lexemes = json::array();
-    for (const Lexeme& lexeme : model->explain(text))
+    for (const Lexeme& lexeme : explain(*model, text, context))
         lexemes.push_back(lexeme_json(lexeme));
-    const Bytes frame = nlc::encode(*model, text);
+    const Bytes frame = nlc::encode(*model, text, context);
     return {{"lexemes", lexemes},
             {"text_bytes", text.size()},
             {"frame", to_hex(frame)},
-            {"tag_bits", is_half_byte_tag(frame.front()) ? 4 : 8},
+            {"tag_bits", head_bits(frame)},
+            {"needs_context", needs_context(frame)},
             {"payload", to_hex(nlc::encode(*model, text, {false, true}))},
-            {"decoded", Decoder({model}).decode(frame).text}};
+            {"decoded", Decoder({model}).decode(frame, context).text}};
 }
 
-json Api::compare(std::string_view text) const
+json Api::compare(const Input& input) const
 {
+    const auto& [text, context] = input;
     require_short(text);
     json sizes = json::array();
     for (const ModelPtr& model : models_)
-        sizes.push_back({{"name", model->name()}, {"bytes", nlc::encode(*model, text).size()}});
+        sizes.push_back(
+            {{"name", model->name()}, {"bytes", nlc::encode(*model, text, context).size()}});
     return {{"text_bytes", text.size()}, {"sizes", sizes}};
 }
 
-json Api::decode(const std::string& name, std::string_view pasted, bool bits, bool bare) const
+json Api::decode(const std::string& name, const Input& pasted, bool bits, bool bare) const
 {
-    const Bytes frame = bits ? from_bits(pasted) : from_hex(pasted);
+    const Bytes frame = bits ? from_bits(pasted.text) : from_hex(pasted.text);
     require_short(frame);
-    ModelPtr model = find(name);
-    const auto tag = frame.empty() || bare ? model->tag() : static_cast<std::uint8_t>(frame[0]);
-    for (const ModelPtr& other : models_)
-        if (model->tag() != tag && other->tag() == tag)
-            model = other;
-    const Decoder decoder({model}, {false, bare});
-    const Decoded decoded = decoder.decode(frame);
+    // Of two models with one tag, the chosen one goes first.
+    std::vector<ModelPtr> models{find(name)};
+    for (const ModelPtr& model : models_) {
+        const auto has_its_tag = [&](const ModelPtr& other) {
+            return other->tag() == model->tag();
+        };
+        if (std::none_of(models.begin(), models.end(), has_its_tag))
+            models.push_back(model);
+    }
+    const Decoder decoder(models, {false, bare});
+    const Decoded decoded = bare ? decoder.decode(frame) : decoder.decode(frame, pasted.context);
     return {{"text", printable(decoded.text)},
             {"model", decoded.model ? decoded.model->name() : "no model"}};
 }

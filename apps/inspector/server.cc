@@ -59,6 +59,11 @@ Handled screen(const Request& request, Response& response)
     return Handled::Handled;
 }
 
+Input input_of(const Api& api, const Request& request)
+{
+    return api.input_of(request.body, request.get_param_value("context_bytes"));
+}
+
 void add_routes(httplib::Server& server, const Api& api)
 {
     const auto route = [](auto compute) {
@@ -72,12 +77,12 @@ void add_routes(httplib::Server& server, const Api& api)
     };
     server.Get("/api/models", route([&](auto&, auto&&) { return api.models(); }));
     server.Post("/api/compare",
-                route([&](auto& request, auto&&) { return api.compare(request.body); }));
+                route([&](auto& request, auto&&) { return api.compare(input_of(api, request)); }));
     server.Post("/api/encode", route([&](auto& request, auto&& model) {
-                    return api.encode(model, request.body);
+                    return api.encode(model, input_of(api, request));
                 }));
     server.Post("/api/decode", route([&](auto& request, auto&& model) {
-                    return api.decode(model, request.body, request.has_param("bits"),
+                    return api.decode(model, input_of(api, request), request.has_param("bits"),
                                       request.has_param("bare"));
                 }));
     server.Post("/api/sentence-test", route([&](auto& request, auto&& model) {

@@ -19,13 +19,18 @@ struct DecodeOptions : CodingOptions {
     bool stream = false;
 };
 
-std::string shown_text(const Decoder& decoder, ByteView frame)
-{
-    const std::string text = decoder.decode(frame).text;
-    return output_is_terminal() ? printable(text) : text;
-}
+struct Printer {
+    std::string shown_text(ByteView frame) const
+    {
+        const std::string text = decoder.decode(frame, context).text;
+        return output_is_terminal() ? printable(text) : text;
+    }
 
-void decode_lines(const Decoder& decoder, const DecodeOptions& options)
+    Decoder decoder;
+    Context context;
+};
+
+void decode_lines(const Printer& printer, const DecodeOptions& options)
 {
     constexpr std::size_t characters_per_byte = sizeof "0x00, ";
     const bool frames_may_be_empty = options.frame.bare && !options.frame.check;
@@ -33,7 +38,7 @@ void decode_lines(const Decoder& decoder, const DecodeOptions& options)
     convert_lines(reader, [&](std::string_view line) -> std::optional<std::string> {
         if (!frames_may_be_empty && line.find_first_not_of(" \t") == std::string_view::npos)
             return std::nullopt;
-        return shown_text(decoder, options.frame.armor ? Bytes(line) : from_hex(line));
+        return printer.shown_text(options.frame.armor ? Bytes(line) : from_hex(line));
     });
 }
 
@@ -49,7 +54,7 @@ std::string read_armor(const std::string& path)
 }
 
 /// Prints the text of each frame that is ready. False if any part gave none.
-bool print_parts(FrameCutter& cutter, const Decoder& decoder)
+bool print_parts(FrameCutter& cutter, const Printer& printer)
 {
     bool all_well = true;
     while (const std::optional<FrameCutter::Part> part = cutter.next()) {
@@ -57,7 +62,7 @@ bool print_parts(FrameCutter& cutter, const Decoder& decoder)
             if (!part->is_frame)
                 throw DecodeError(fmt::format("skipped {} byte(s); {}", part->bytes.size(),
                                               FrameCutter::skipped_cause));
-            write_output(shown_text(decoder, part->bytes) + '\n');
+            write_output(printer.shown_text(part->bytes) + '\n');
         } catch (const DecodeError& error) {
             complain(error.what());
             all_well = false;
@@ -67,7 +72,7 @@ bool print_parts(FrameCutter& cutter, const Decoder& decoder)
     return all_well;
 }
 
-void decode_stream(const Decoder& decoder, FrameCutter& cutter, LiveInput& input)
+void decode_stream(const Printer& printer, FrameCutter& cutter, LiveInput& input)
 {
     bool all_well = true;
     for (bool ended = false; !ended;) {
@@ -81,7 +86,7 @@ void decode_stream(const Decoder& decoder, FrameCutter& cutter, LiveInput& input
             cutter.finish();
             ended = true;
         }
-        all_well &= print_parts(cutter, decoder);
+        all_well &= print_parts(cutter, printer);
     }
     if (!all_well)
         throw CLI::RuntimeError();
@@ -91,17 +96,17 @@ void run_decode(const DecodeOptions& options)
 {
     std::vector<ModelPtr> models(options.models.size());
     std::transform(options.models.begin(), options.models.end(), models.begin(), load_model);
-    const Decoder decoder(models, options.frame, options.max_text);
+    const Printer printer{Decoder(models, options.frame, options.max_text), read_context(options)};
     if (options.lines)
-        return decode_lines(decoder, options);
+        return decode_lines(printer, options);
     if (options.stream) {
         FrameCutter cutter(models);
         LiveInput input(options.file);
-        return decode_stream(decoder, cutter, input);
+        return decode_stream(printer, cutter, input);
     }
     const Bytes frame =
         options.frame.armor ? read_armor(options.file) : read_file(options.file, max_frame_bytes);
-    write_output(shown_text(decoder, frame));
+    write_output(printer.shown_text(frame));
     if (output_is_terminal())
         write_output("\n");
 }

@@ -13,15 +13,18 @@ struct EncodeOptions : CodingOptions {
 void run_encode(const EncodeOptions& options)
 {
     const ModelPtr model = load_model(options.model);
+    const Context context = read_context(options);
     const auto as_line = [&](const Bytes& frame) {
         return options.frame.armor ? frame : to_hex(frame);
     };
     if (options.lines) {
         LineReader reader(options.file, max_message_bytes, true);
-        return convert_lines(
-            reader, [&](auto line) { return as_line(encode(*model, line, options.frame)); });
+        return convert_lines(reader, [&](auto line) {
+            return as_line(encode(*model, line, context, options.frame));
+        });
     }
-    const Bytes frame = encode(*model, read_file(options.file, max_message_bytes), options.frame);
+    const Bytes frame =
+        encode(*model, read_file(options.file, max_message_bytes), context, options.frame);
     write_output(options.frame.armor || output_is_terminal() ? as_line(frame) + '\n' : frame);
 }
 
@@ -38,6 +41,7 @@ void add_encode(CLI::App& app)
                    "binary (hex on a terminal).\n\n"
                    "Examples:\n"
                    "  nlc encode message.txt > frame.bin\n"
+                   "  nlc encode --context blank-form.txt filled-form.txt > frame.bin\n"
                    "  tail -f outbox.txt | nlc encode --lines --seal --armor");
     command.callback([options] { run_encode(*options); });
 }

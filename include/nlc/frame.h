@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nlc/api.h>
+#include <nlc/context.h>
 #include <nlc/model.h>
 
 #include <map>
@@ -33,6 +34,18 @@ NLC_API void require_valid(FrameOptions options);
 NLC_API Bytes encode(const Model& model, std::string_view text, FrameOptions options = {},
                      const Stop& stop = {});
 
+/// Bare frames take no context, since only a tag can tell that a frame needs one.
+NLC_API void require_valid(FrameOptions options, const Context& context);
+
+/// The frame that is coded against `context`, if that is shorter than the ordinary one. It never
+/// is with a model that does not predict.
+NLC_API Bytes encode(const Model& model, std::string_view text, const Context& context,
+                     FrameOptions options = {}, const Stop& stop = {});
+
+/// The lexemes of the frame that `encode` gives with that context.
+NLC_API std::vector<Lexeme> explain(const Model& model, std::string_view text,
+                                    const Context& context, const Stop& stop = {});
+
 struct Decoded {
     std::string text;
     /// Null if the frame carried the message as it is.
@@ -51,15 +64,25 @@ public:
     /// Throws DecodeError if no text encodes to `frame`.
     Decoded decode(ByteView frame, const Stop& stop = {}) const;
 
+    /// The same, and frames that were coded against `context` too.
+    /// Throws ContextError for one that needs another.
+    Decoded decode(ByteView frame, const Context& context, const Stop& stop = {}) const;
+
+    /// Whether `frame` needs a context and passes its 16-bit check with this one. No model is run
+    /// or loaded, so this can pick among several. Of wrong contexts, one in 65,536 passes.
+    bool fits(ByteView frame, const Context& context) const;
+
 private:
     friend class FrameCutter;
 
-    Decoded open(ByteView inner, const Stop& stop) const;
-    Decoded open_sealed(ByteView bytes, const Stop& stop) const;
-    Decoded open_unsealed(ByteView frame, const Stop& stop) const;
+    Decoded open(ByteView inner, const Context& context, const Stop& stop) const;
+    Decoded open_in_context(ByteView inner, const Context& context, const Stop& stop) const;
+    Decoded open_sealed(ByteView bytes, const Context& context, const Stop& stop) const;
+    Decoded open_unsealed(ByteView frame, const Context& context, const Stop& stop) const;
     const Model& model_for(std::uint8_t tag) const;
     /// What a seal around `inner` covers, if its model is known. No model is loaded for this.
     std::optional<std::uint64_t> fingerprint_for(ByteView inner) const;
+    std::optional<std::uint64_t> fingerprint_of(std::uint8_t tag) const;
 
     FrameOptions options_;
     std::size_t max_text_;

@@ -20,6 +20,7 @@ public:
     }
 
     void set_model(const std::string& model) override { coder_.set_model(model); }
+    void set_context(const std::string& context) override { coder_.set_context(context); }
 
 private:
     void serve(const pmt::pmt_t& message) override
@@ -36,19 +37,20 @@ private:
 } // namespace
 
 encoder::sptr encoder::make(const std::string& model, bool check, bool bare,
-                            std::size_t max_backlog, bool seal, bool armor)
+                            std::size_t max_backlog, bool seal, bool armor,
+                            const std::string& context)
 {
     return gnuradio::make_block_sptr<pdu_block<encoder, PduEncoder>>(
-        "nlc_encoder", PduEncoder(model, {check, bare, seal, armor}), max_backlog);
+        "nlc_encoder", PduEncoder(model, {check, bare, seal, armor}, context), max_backlog);
 }
 
 decoder::sptr decoder::make(const std::string& model, bool check, bool bare,
                             std::size_t max_backlog, const std::vector<std::string>& more_models,
-                            bool seal, bool armor, std::size_t max_text)
+                            bool seal, bool armor, std::size_t max_text, const std::string& context)
 {
     return gnuradio::make_block_sptr<pdu_block<decoder, PduDecoder>>(
-        "nlc_decoder", PduDecoder(model, {check, bare, seal, armor}, more_models, max_text),
-        max_backlog);
+        "nlc_decoder",
+        PduDecoder(model, {check, bare, seal, armor}, more_models, max_text, context), max_backlog);
 }
 
 } // namespace gr::nlc

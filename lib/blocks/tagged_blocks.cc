@@ -37,6 +37,7 @@ public:
     }
 
     void set_model(const std::string& model) override { coder_.set_model(model); }
+    void set_context(const std::string& context) override { coder_.set_context(context); }
 
     /// Precedes every start, `unlock()` too, and each empties GNU Radio's buffers.
     bool check_topology(int, int) override
@@ -123,20 +124,23 @@ private:
 } // namespace
 
 tagged_encoder::sptr tagged_encoder::make(const std::string& model, bool check, bool bare,
-                                          const std::string& length_tag_key, bool seal, bool armor)
+                                          const std::string& length_tag_key, bool seal, bool armor,
+                                          const std::string& context)
 {
     return gnuradio::make_block_sptr<tagged_block<tagged_encoder, PduEncoder>>(
-        "nlc_tagged_encoder", PduEncoder(model, {check, bare, seal, armor}),
+        "nlc_tagged_encoder", PduEncoder(model, {check, bare, seal, armor}, context),
         length_key_of(length_tag_key));
 }
 
 tagged_decoder::sptr tagged_decoder::make(const std::string& model, bool check, bool bare,
                                           const std::string& length_tag_key,
                                           const std::vector<std::string>& more_models, bool seal,
-                                          bool armor, std::size_t max_text)
+                                          bool armor, std::size_t max_text,
+                                          const std::string& context)
 {
     return gnuradio::make_block_sptr<tagged_block<tagged_decoder, PduDecoder>>(
-        "nlc_tagged_decoder", PduDecoder(model, {check, bare, seal, armor}, more_models, max_text),
+        "nlc_tagged_decoder",
+        PduDecoder(model, {check, bare, seal, armor}, more_models, max_text, context),
         length_key_of(length_tag_key));
 }
 

@@ -10,6 +10,10 @@
 
 namespace nlc {
 
+namespace contextual {
+struct Languages;
+}
+
 /// The text has passed the caller's limit. The frame need not be damaged.
 class TextTooLong : public DecodeError {
 public:
@@ -44,6 +48,9 @@ public:
     /// A twin whose payloads begin with one of the sixteen bytes from `first_shared_tag`, and so
     /// are their own tag. Null if the codec cannot do that.
     virtual const Codec* sharing_its_tag() const { return nullptr; }
+
+    /// Its predictors, for frames with a context. Null if it does not predict.
+    virtual const contextual::Languages* languages() const { return nullptr; }
 };
 
 /// What a codec's trainer is given. The texts hold at least one line, unless there is a dictionary.

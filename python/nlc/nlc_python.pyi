@@ -15,6 +15,7 @@ class _CountedBlock(gr.block):
 
 class _CodingBlock(_CountedBlock):
     def set_model(self, model: _Name) -> None: ...
+    def set_context(self, context: str | bytes) -> None: ...
 
 class encoder(_CodingBlock):
     def __init__(
@@ -25,6 +26,7 @@ class encoder(_CodingBlock):
         max_backlog: int = 100000,
         seal: bool = False,
         armor: bool = False,
+        context: str | bytes = "",
     ) -> None: ...
 
 class decoder(_CodingBlock):
@@ -38,6 +40,7 @@ class decoder(_CodingBlock):
         seal: bool = False,
         armor: bool = False,
         max_text: int = 65536,
+        context: str | bytes = "",
     ) -> None: ...
 
 class tagged_encoder(_CodingBlock):
@@ -49,6 +52,7 @@ class tagged_encoder(_CodingBlock):
         length_tag_key: str = "packet_len",
         seal: bool = False,
         armor: bool = False,
+        context: str | bytes = "",
     ) -> None: ...
 
 class tagged_decoder(_CodingBlock):
@@ -62,6 +66,7 @@ class tagged_decoder(_CodingBlock):
         seal: bool = False,
         armor: bool = False,
         max_text: int = 65536,
+        context: str | bytes = "",
     ) -> None: ...
 
 class frame_cutter(_CountedBlock):

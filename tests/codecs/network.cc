@@ -106,7 +106,7 @@ const predictive::Pieces some_pieces{260, 258, 3, 99, 99, 256, 17, 200, 258, 3, 
 std::vector<Fixed> all_logits(const predictive::Network& network, std::size_t batch,
                               std::size_t threads)
 {
-    predictive::Context context;
+    predictive::KeyValueCache context;
     predictive::Workers workers(threads);
     std::vector<Fixed> all, logits;
     for (auto first = some_pieces.begin(); first != some_pieces.end(); first += batch) {

@@ -10,6 +10,7 @@ function(nlc_fuzzer name)
 endfunction()
 
 nlc_fuzzer(frames)
+nlc_fuzzer(context)
 nlc_fuzzer(sealed)
 nlc_fuzzer(packet)
 nlc_fuzzer(model)

@@ -26,7 +26,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     try {
         std::istringstream tensors(files[2]);
         const auto stored = nlc::predictive::convert_checkpoint(files[0], files[1], tensors, {});
-        nlc::predictive::Context context;
+        nlc::predictive::KeyValueCache context;
         nlc::predictive::Workers alone(1);
         nlc::predictive::Network(stored.network).read({1, 2, 3}, context, alone);
     } catch (const nlc::FormatError&) {

@@ -6,12 +6,36 @@
 #include "codecs/predictive/predictive.h"
 #include "codecs/routed/routed.h"
 #include "golden_frames.h"
+#include "model/context_frame.h"
 #include "model/model_file.h"
+#include "model/shipped.h"
 #include <nlc/text_file.h>
 
 #include <cstdlib>
 
 namespace {
+
+void check_contexts(const nlc::ModelFile& content, const nlc::Codec& codec,
+                    const std::filesystem::path& frames)
+{
+    const nlc::ShippedModel* shipped =
+        find_shipped(&nlc::ShippedModel::fingerprint, content.fingerprint);
+    const std::uint8_t tag = shipped ? shipped->tag
+                             : content.chosen_tag
+                                 ? content.chosen_tag
+                                 : nlc::first_user_tag | (content.fingerprint & 0x7F);
+    for (const auto& [model, shared, text, frame] :
+         nlc::test::read_golden_contexts(frames.parent_path())) {
+        if (model != frames.stem())
+            continue;
+        const nlc::Context context(shared);
+        const nlc::contextual::Basis basis{tag, content.fingerprint, *codec.languages(),
+                                           context.impl().cache};
+        if (nlc::context_frame(encode(basis, text, {}), content.fingerprint, context) != frame ||
+            decode(basis, nlc::context_payload(frame), {}, nlc::max_message_bytes) != text)
+            throw nlc::Error("a context frame differs on: " + nlc::printable(text));
+    }
+}
 
 void check(const char* model, const char* frames)
 {
@@ -31,6 +55,7 @@ void check(const char* model, const char* frames)
                 throw nlc::Error(std::string(kernel->name) +
                                  " differs on: " + nlc::printable(text));
         }
+        check_contexts(content, *codec, frames);
         std::printf(" %s/%s", std::filesystem::path(model).stem().c_str(), kernel->name);
     }
 }

@@ -139,3 +139,18 @@ def test_markup_shows_as_text(page):
     page.wait_for("test", MARKUP)
     assert page.driver.find_elements(By.CSS_SELECTOR, "main img") == []
     assert page.driver.title == "NLC inspector"
+
+
+def test_a_context_shortens_the_frame_and_the_decoder_needs_it(page, command, tmp_path):
+    context = MESSAGE.replace("12", "10") + "\nÇa va."
+    (tmp_path / "context").write_text(context)
+    options = "--model", "world", "--context", tmp_path / "context"
+    frame = command("encode", *options, stdin=MESSAGE.encode()).stdout
+    page.type("text", MESSAGE)
+    page.type("pasted", frame.hex())
+    page.wait_for("pasted-error", "needs a context")
+    page["context-box"].click()
+    page.type("context", context)
+    page.wait_for("frame", frame.hex(" "))
+    page.wait_for("pasted-text", MESSAGE)
+    assert "needs the context" in page["lexeme-note"].text and page["verdict"].text == "identical"

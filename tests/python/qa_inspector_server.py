@@ -13,6 +13,8 @@ import pytest
         ("/api/encode?model=web15", {"Transfer-Encoding": "chunked"}, b"", 411),
         ("/api/encode?model=web15", {"Content-Encoding": "gzip"}, b"", 411),
         ("/api/encode?model=web15", {}, b"a" * 4097, 400),
+        ("/api/encode?model=web15&context_bytes=6", {}, b"hello", 400),
+        ("/api/encode?model=web15&context_bytes=-1", {}, b"hello", 400),
         ("/api/encode?model=./web15.nlcm", {}, b"hello", 400),
     ],
 )

@@ -4,6 +4,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+import reference_context
 from reference_decoder import Model, Refused
 
 ROOT = Path(__file__).parents[2]
@@ -54,3 +55,14 @@ def test_a_wrong_check_is_refused(path):
     _, _, checked = golden_lines(path)[0]
     with pytest.raises(Refused, match="the check fails"):
         load(path).decode_checked(checked[:-1] + bytes([checked[-1] ^ 1]))
+
+
+@pytest.mark.parametrize("path", MODELS)
+def test_context_frames_decode_with_their_context_alone(path):
+    rows = [line.split("\t") for line in (ROOT / "tests/golden/contexts.tsv").open()]
+    rows = [map(bytes.fromhex, fields) for name, *fields in rows if name == Path(path).stem]
+    assert rows
+    for context, text, frame in rows:
+        assert reference_context.decode(load(path), frame, context) == text
+        with pytest.raises(Refused, match="another context"):
+            reference_context.decode(load(path), frame, context + b" ")

@@ -75,3 +75,14 @@ def test_the_decoder_refuses_bad_frames_and_the_empty_message():
     packets, _, errors = run([nlc.tagged_decoder()], b"".join(frames), length_tags(frames))
     assert packets == [TEXT]
     assert [content for _, content in errors] == frames[:2]
+
+
+def test_tagged_blocks_code_against_a_context():
+    context = TEXT.replace(b"closed", b"open")
+    frame = nlc.encode(TEXT, context=context)
+    encoder, decoder = nlc.tagged_encoder(context=context), nlc.tagged_decoder()
+    assert frame[0] == 11 and run([encoder], TEXT, length_tags([TEXT]))[0] == [frame]
+    packets, _, errors = run([nlc.tagged_decoder()], frame, length_tags([frame]))
+    assert packets == [] and "needs a context" in str(errors)
+    decoder.set_context(context)
+    assert run([decoder], frame, length_tags([frame]))[0] == [TEXT]

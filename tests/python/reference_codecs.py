@@ -1,6 +1,7 @@
 """Payloads and model data, written from docs/formats/predictive.md and routed.md alone."""
 
 import re
+import string
 from collections import namedtuple
 from functools import cached_property
 
@@ -91,39 +92,45 @@ class PredictorEntry:
         return Predictor(*self.parts)
 
 
+def merged(word, numbers):
+    parts = [bytes([byte]) for byte in word]
+    while True:
+        pairs = enumerate(left + right for left, right in zip(parts, parts[1:]))
+        merges = [(numbers[pair], place) for place, pair in pairs if pair in numbers]
+        if not merges:
+            return [numbers[part] for part in parts]
+        _, place = min(merges)
+        parts[place : place + 2] = [parts[place] + parts[place + 1]]
+
+
 def split(priming, texts):
     numbers = {text: piece for piece, text in enumerate(texts)}
     while priming:
         word = WORD.match(priming)[0][:64]
         priming = priming[len(word) :]
-        parts = [bytes([byte]) for byte in word]
-        while True:
-            pairs = enumerate(left + right for left, right in zip(parts, parts[1:]))
-            merges = [(numbers[pair], place) for place, pair in pairs if pair in numbers]
-            if not merges:
-                break
-            piece, place = min(merges)
-            parts[place : place + 2] = [texts[piece]]
-        yield from (numbers[part] for part in parts)
+        yield from merged(word, numbers)
 
 
 class PredictiveEntry(PredictorEntry):
+    alphabet = "".join(letter + letter.upper() for letter in string.ascii_lowercase)
+
     def __init__(self, data):
         self.odds, self.capitals_odds = data.varints(2)
+        self.casing_odds = [4096 - self.capitals_odds, 0, self.capitals_odds]
         self.lead, self.priming = data.string(), data.string()
         super().__init__(data)
 
-    def opening(self):
+    def opening(self, casing=0):
         return [self.predictor.end, *split(self.priming, self.predictor.texts)]
 
 
 class PredictiveCodec:
     def __init__(self, data):
-        self.entries = [PredictiveEntry(data) for _ in range(data.varint())]
+        self.languages = [PredictiveEntry(data) for _ in range(data.varint())]
 
     def decode(self, payload):
         coder = RangeDecoder(payload)
-        entry = self.entries[coder.symbol([entry.odds for entry in self.entries])]
+        entry = self.languages[coder.symbol([entry.odds for entry in self.languages])]
         in_capitals = coder.symbol([4096 - entry.capitals_odds, entry.capitals_odds]) == 1
         prediction = Prediction(entry.predictor, entry.opening(), in_capitals)
         texts = []
@@ -140,21 +147,28 @@ Casing = namedtuple("Casing", "odds start slack")
 
 
 class Language(PredictorEntry):
+    lead = b" "
+
     def __init__(self, data, shared_layers):
         self.name = data.string()
         self.odds = data.varint()
         self.casings = [Casing(*data.varints(3)) for _ in range(3)]
+        self.casing_odds = [casing.odds for casing in self.casings]
         self.alphabet = data.string().decode()
         super().__init__(data, shared_layers)
 
-    def cased(self, text, casing):
-        capitals = str.maketrans(self.alphabet[::2], self.alphabet[1::2])
-        characters = text.decode(errors="surrogateescape")
-        stop = len(characters) if casing == 2 else 0
-        if casing == 1:
-            stop = next((i + 1 for i, c in enumerate(characters) if c in self.alphabet), 0)
-        changed = characters[:stop].translate(capitals) + characters[stop:]
-        return changed.encode(errors="surrogateescape")
+    def opening(self, casing):
+        return [self.casings[casing].start]
+
+
+def cased(text, casing, alphabet):
+    capitals = str.maketrans(alphabet[::2], alphabet[1::2])
+    characters = text.decode(errors="surrogateescape")
+    stop = len(characters) if casing == 2 else 0
+    if casing == 1:
+        stop = next((i + 1 for i, c in enumerate(characters) if c in alphabet), 0)
+    changed = characters[:stop].translate(capitals) + characters[stop:]
+    return changed.encode(errors="surrogateescape")
 
 
 def claim_size(coder, end_range, slack):
@@ -191,7 +205,8 @@ class RoutedCodec:
         if holds_tag and coder.symbol([1] * 16) != 1:
             raise Refused("the first byte is not a tag of `world`")
         language = self.languages[coder.symbol([language.odds for language in self.languages])]
-        casing = coder.symbol([casing.odds for casing in language.casings])
+        casing = coder.symbol(language.casing_odds)
         _, start, slack = language.casings[casing]
         prediction = Prediction(language.predictor, [start], in_capitals=casing == 2)
-        return language.cased(without_prefix(claimed_text(coder, prediction, slack), b" "), casing)
+        text = without_prefix(claimed_text(coder, prediction, slack), language.lead)
+        return cased(text, casing, language.alphabet)

@@ -11,7 +11,7 @@ import numpy as np
 from reference_codecs import PredictiveCodec, Refused, RoutedCodec
 
 CODECS = {b"predictive": PredictiveCodec, b"routed": RoutedCodec}
-SHIPPED_TAGS = {0x5298C2E95BC19835: 2, 0x138E2B413E1B8943: 3}
+SHIPPED_TAGS = {0x5298C2E95BC19835: 2, 0x138E2B413E1B8943: 3, 0xE7148A4D9EEEF01F: 16}
 WORLD_TAGS = range(16, 32)
 
 
@@ -73,10 +73,10 @@ class Model:
         tag, payload, check = frame[0], frame[1:-2], frame[-2:]
         if tag == 0:
             text = payload
-        elif tag == self.tag:
-            text = self.codec.decode(payload)
         elif tag in WORLD_TAGS and isinstance(self.codec, RoutedCodec):
             text = self.codec.decode(frame[:-2], holds_tag=True)
+        elif tag == self.tag:
+            text = self.codec.decode(payload)
         else:
             raise Refused(f"tag {tag} is another model's")
         covered = self.fingerprint.to_bytes(8, "little") + text if tag else text

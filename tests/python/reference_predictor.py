@@ -107,45 +107,16 @@ def due_after(text, due):
     return due
 
 
-class Prediction:
-    """A predictor's state within one message: call `frequencies` and `take` by turns."""
+class Recall:
+    """Experts 5 to 8."""
 
-    def __init__(self, predictor, opening, in_capitals):
-        self.predictor = predictor
-        self.in_capitals = in_capitals
-        self.run = NetworkRun(predictor.network, opening)
-        self.records = [(0, 0)] * predictor.expert_count
+    def __init__(self):
         self.due = 0
-        self.last_surprise = 0
-        self.usual_surprise = 6 * ONE
         # Each of these has a value for each piece so far.
         self.pieces = np.zeros(0, int)
         self.dues = np.zeros(0, int)
         self.whole_surprises = np.zeros(0, int)
         self.repeat_lengths = np.zeros(0, int)
-
-    def frequencies(self):
-        below_top = steps(self.run.logits())
-        every_piece = np.arange(len(below_top))
-        sharp, flat = expert(every_piece, E[below_top]), expert(every_piece, E[below_top // 2])
-        self.experts = [
-            sharp,
-            flat,
-            expert([self.predictor.end]),
-            self.predictor.continuation_bytes if self.due else self.predictor.other_bytes,
-            self.predictor.hex_digits,
-            *self.recent_experts(sharp.weights),
-            *self.repeat_experts(),
-            *self.table_experts(),
-        ]
-        sharp_share, flat_share, *shares = self.shares()
-        mixed = sharp.weights * ((sharp_share << 45) // sharp.total)
-        mixed += flat.weights * ((flat_share << 45) // flat.total)
-        frequencies = 1 + (mixed >> 31)
-        for other, share in zip(filter(None, self.experts[2:]), shares):
-            unit = (share << 46) // other.total
-            np.add.at(frequencies, other.pieces, other.weights * unit >> 32)
-        return frequencies
 
     def recent_experts(self, network_weights):
         places = np.flatnonzero(self.dues == self.due)
@@ -165,15 +136,60 @@ class Prediction:
             expert(self.pieces[places[lengths == greatest]], evidence=greatest),
         )
 
+    def take(self, piece, text, surprise):
+        longer = np.minimum(self.repeat_lengths + 1, 15)
+        self.repeat_lengths = np.append(0, np.where(self.pieces == piece, longer, 0))
+        self.pieces = np.append(self.pieces, piece)
+        self.dues = np.append(self.dues, self.due)
+        self.whole_surprises = np.append(self.whole_surprises, min(surprise // ONE, 31))
+        self.due = due_after(text, self.due)
+
+
+class Prediction:
+    """A predictor's state within one message: call `frequencies` and `take` by turns."""
+
+    def __init__(self, predictor, opening, in_capitals, recall=None):
+        self.predictor = predictor
+        self.in_capitals = in_capitals
+        self.run = NetworkRun(predictor.network, opening)
+        self.records = [(0, 0)] * predictor.expert_count
+        self.recall = recall or Recall()
+        self.pieces = []
+        self.last_surprise = 0
+        self.usual_surprise = 6 * ONE
+
+    def frequencies(self):
+        below_top = steps(self.run.logits())
+        every_piece = np.arange(len(below_top))
+        sharp, flat = expert(every_piece, E[below_top]), expert(every_piece, E[below_top // 2])
+        self.experts = [
+            sharp,
+            flat,
+            expert([self.predictor.end]),
+            self.predictor.continuation_bytes if self.recall.due else self.predictor.other_bytes,
+            self.predictor.hex_digits,
+            *self.recall.recent_experts(sharp.weights),
+            *self.recall.repeat_experts(),
+            *self.table_experts(),
+        ]
+        sharp_share, flat_share, *shares = self.shares()
+        mixed = sharp.weights * ((sharp_share << 45) // sharp.total)
+        mixed += flat.weights * ((flat_share << 45) // flat.total)
+        frequencies = 1 + (mixed >> 31)
+        for other, share in zip(filter(None, self.experts[2:]), shares):
+            unit = (share << 46) // other.total
+            np.add.at(frequencies, other.pieces, other.weights * unit >> 32)
+        return frequencies
+
     def table_experts(self):
-        history = [self.predictor.end, *self.pieces.tolist()]
+        history = [self.predictor.end, *self.pieces]
         for table in self.predictor.tables:
             for length in table.lengths:
                 yield table.expert(history, length)
 
     def message_features(self):
         sharp, flat = self.experts[:2]
-        last = self.predictor.texts[self.pieces[-1]] if len(self.pieces) else b""
+        last = self.predictor.texts[self.pieces[-1]] if self.pieces else b""
         return [
             lg(min(len(self.pieces) + 1, 128)) // 4,
             bits(1 << 30, sharp.total) // 2 - ONE,
@@ -185,7 +201,7 @@ class Prediction:
             ONE * any(sign in last for sign in b".!?"),
             ONE * last[-1:].isalnum(),
             ONE * (not last[-1:].isascii()),
-            ONE * (self.due > 0),
+            ONE * (self.recall.due > 0),
             ONE * self.in_capitals,
         ]
 
@@ -215,10 +231,6 @@ class Prediction:
         self.update_records(piece)
         self.last_surprise = bits(self.experts[0].weights[piece], self.experts[0].total)
         self.usual_surprise += divide(self.last_surprise - self.usual_surprise, 6)
-        longer = np.minimum(self.repeat_lengths + 1, 15)
-        self.repeat_lengths = np.append(0, np.where(self.pieces == piece, longer, 0))
-        self.pieces = np.append(self.pieces, piece)
-        self.dues = np.append(self.dues, self.due)
-        self.whole_surprises = np.append(self.whole_surprises, min(self.last_surprise // ONE, 31))
-        self.due = due_after(self.predictor.texts[piece], self.due)
+        self.recall.take(piece, self.predictor.texts[piece], self.last_surprise)
+        self.pieces.append(piece)
         self.run.read(piece)

@@ -108,7 +108,7 @@ export function showLexemes() {
   select(Math.max(0, Math.min(selected, shown.length - 1)));
 }
 
-export function showMessage(text, answer) {
+export function showMessage(text, answer, hasContext) {
   const frameBits = bitsOf(answer.frame);
   sent = {
     tag: frameBits.slice(0, answer.tag_bits),
@@ -133,6 +133,8 @@ export function showMessage(text, answer) {
     "Under each lexeme: its coded bits, then its plain bytes.",
     shown[0]?.probability ? "A range coder blurs the borders between lexemes' bits." : "",
     sent.isPlain ? "Coding does not help here, so the frame holds the text as it is." : "",
+    answer.needs_context ? "This frame needs the context; two bytes after its tag check that." : "",
+    hasContext && !answer.needs_context ? "The context does not help here, so this is the ordinary frame." : "",
   ].join(" ");
   byId("frame").textContent = bytesOf(answer.frame).join(" ");
   byId("decoded").textContent = answer.decoded;

@@ -12,6 +12,11 @@ const catalogue = await ask("models");
 let comparison = { text_bytes: 0, sizes: [] };
 let testedFile;
 
+function askInContext(route, parameters, text) {
+  const context = new Blob([byId("context").value]);
+  return ask(route, { ...parameters, context_bytes: context.size }, new Blob([context, text]));
+}
+
 function showComparison() {
   const rate = byId("rate").valueAsNumber;
   const sizes = [...comparison.sizes].sort((a, b) => a.bytes - b.bytes);
@@ -28,13 +33,13 @@ function showComparison() {
 }
 
 const compare = serially(async () => {
-  comparison = await ask("compare", {}, byId("text").value);
+  comparison = await askInContext("compare", {}, byId("text").value);
   showComparison();
 }, byId("error"));
 
 const encode = serially(async () => {
   const text = byId("text").value;
-  showMessage(text, await ask("encode", chosenModel(), text));
+  showMessage(text, await askInContext("encode", chosenModel(), text), byId("context").value !== "");
   compare();
 }, byId("error"));
 
@@ -45,7 +50,7 @@ const decode = serially(async () => {
   const looksLikeBits = /^[01\s|+_-]*$/.test(pasted) && pasted.replace(/[^01]/g, "").length >= 8;
   const form = byId("form").value || (looksLikeBits ? "bits" : "hex");
   const options = { ...chosenModel(), [form]: 1, ...(byId("bare").checked && { bare: 1 }) };
-  const answer = await ask("decode", options, pasted);
+  const answer = await askInContext("decode", options, pasted);
   byId("pasted-text").textContent = answer.text;
   byId("pasted-note").textContent = `Read as ${form}, decoded with ${answer.model}.`;
 }, byId("pasted-error"));
@@ -102,7 +107,9 @@ on("model", "change", showModel);
 on("theme", "change", applyTheme);
 systemIsDark.addEventListener("change", applyTheme);
 on("text", "input", () => byId("live").checked && encode());
-on("text", "keydown", (event) => event.key === "Enter" && event.ctrlKey && encode());
+on("context", "input", () => byId("live").checked && encode());
+on("context", "input", decode);
+for (const id of ["text", "context"]) on(id, "keydown", (event) => event.key === "Enter" && event.ctrlKey && encode());
 on("encode", "click", encode);
 on("live", "change", encode);
 on("sample", "click", () => {

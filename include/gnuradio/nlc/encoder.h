@@ -16,13 +16,17 @@ public:
     /// \param bare leave the tag out; set on both ends
     /// \param max_backlog with more messages than this waiting, the oldest go to `error`
     /// \param seal give frames their length and a check, in place of `check`; any decoder reads
-    /// them \param armor frames are printable ASCII; set on both ends
+    ///        them
+    /// \param armor frames are printable ASCII; set on both ends
+    /// \param context text that both ends hold, such as a blank form; not with `bare`
     static sptr make(const std::string& model = "", bool check = false, bool bare = false,
                      std::size_t max_backlog = default_max_backlog, bool seal = false,
-                     bool armor = false);
+                     bool armor = false, const std::string& context = "");
 
     /// Safe while running. If it throws, the model stays as it was.
     virtual void set_model(const std::string& model) = 0;
+    /// Likewise; empty for none. It holds from the next message that the block takes up.
+    virtual void set_context(const std::string& context) = 0;
 };
 
 } // namespace gr::nlc

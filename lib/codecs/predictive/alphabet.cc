@@ -93,6 +93,19 @@ std::size_t Alphabet::find_letter(std::string_view text) const
     return at;
 }
 
+bool Alphabet::is_all_capitals(std::string_view text) const
+{
+    std::size_t capitals = 0;
+    while (!text.empty()) {
+        const Letter letter = first_letter(text);
+        if (letter.letter_case == Case::small)
+            return false;
+        capitals += letter.letter_case == Case::capital;
+        text.remove_prefix(letter.bytes);
+    }
+    return capitals >= 2;
+}
+
 std::string Alphabet::upper_cased(std::string_view text) const
 {
     return with_counterparts(to_capital_, text);

@@ -28,6 +28,9 @@ public:
     /// Where the first character that has a case is; the text's size if there is none.
     std::size_t find_letter(std::string_view text) const;
 
+    /// Whether it has two or more capitals and no small letter.
+    bool is_all_capitals(std::string_view text) const;
+
     std::string upper_cased(std::string_view text) const;
     std::string lower_cased(std::string_view text) const;
 

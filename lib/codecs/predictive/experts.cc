@@ -27,9 +27,9 @@ Fixed bits_of(std::uint64_t part, std::uint64_t whole)
 
 } // namespace
 
-Experts::Experts(const Predictor& predictor, const Rendering& message)
+Experts::Experts(const Predictor& predictor, const Rendering& message, Recall recall)
     : predictor_(predictor), capitals_(message.capitals), known_(message.pieces),
-      inference_(predictor, message.start),
+      inference_(predictor, message.start), recall_(std::move(recall)),
       opinions_{nullptr,        nullptr,         &predictor.end,      &predictor.any_byte,
                 &predictor.hex, &recall_.recent, &recall_.surprising, &recall_.followers,
                 &recall_.match},

@@ -11,7 +11,8 @@ namespace nlc::predictive {
 class Experts {
 public:
     /// `message` holds its pieces if they are known, which lets the network batch them.
-    Experts(const Predictor& predictor, const Rendering& message);
+    /// `recall` holds what came before it, if anything did.
+    Experts(const Predictor& predictor, const Rendering& message, Recall recall = {});
 
     /// Forms the opinions of the next piece, and returns what the gate needs to know of them.
     const std::vector<Fixed>& consult();
@@ -21,6 +22,9 @@ public:
 
     /// Takes the piece that came, and returns each expert's probability of it, out of 2^32.
     const std::vector<std::uint64_t>& advance(Piece piece);
+
+    /// For the next message to go on from. This is the last call.
+    Recall take_recall() { return std::move(recall_); }
 
 private:
     /// A distribution over all pieces.

@@ -20,7 +20,7 @@ private:
     const Predictor& predictor_;
     Piece start_;
     Workers workers_;
-    Context context_;
+    KeyValueCache context_;
     /// The network's rows for the pieces from `hidden_first_`, and logits from `logits_first_`.
     std::vector<Fixed> hidden_, logits_;
     std::size_t hidden_first_ = 0, hidden_end_ = 0, logits_first_ = 0, logits_end_ = 0;

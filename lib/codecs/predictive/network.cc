@@ -101,7 +101,8 @@ void Network::attend(const Fixed* query, const std::vector<Fixed>& memory, std::
     }
 }
 
-std::vector<Fixed> Network::read(const Pieces& pieces, Context& context, Workers& workers) const
+std::vector<Fixed> Network::read(const Pieces& pieces, KeyValueCache& context,
+                                 Workers& workers) const
 {
     const std::size_t width = dimensions_.width;
     const std::size_t rows = pieces.size();

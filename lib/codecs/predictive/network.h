@@ -19,7 +19,7 @@ struct Dimensions {
 };
 
 /// What attention needs of the pieces read so far.
-struct Context {
+struct KeyValueCache {
     std::size_t length = 0;
     /// For each layer, a key and then a value for each position.
     std::vector<std::vector<Fixed>> layers;
@@ -39,7 +39,7 @@ public:
 
     /// Appends `pieces` to `context`, within the window, and returns a row of `width` for each.
     /// The result does not depend on how many pieces are read at a time.
-    std::vector<Fixed> read(const Pieces& pieces, Context& context, Workers& workers) const;
+    std::vector<Fixed> read(const Pieces& pieces, KeyValueCache& context, Workers& workers) const;
 
     /// Turns rows from `read` into the logits of the piece that follows each.
     const Linear& output() const { return embedding_; }

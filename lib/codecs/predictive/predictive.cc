@@ -1,5 +1,6 @@
 #include "codecs/predictive/predictive.h"
 
+#include "codecs/contextual/language.h"
 #include "codecs/predictive/capitals.h"
 #include "codecs/predictive/symbols.h"
 #include "text/ascii.h"
@@ -8,6 +9,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <numeric>
 
 namespace nlc::predictive {
 namespace {
@@ -28,10 +30,25 @@ public:
     explicit PredictiveCodec(ByteView data)
     {
         for (const PredictorParts& parts : read_parts(data)) {
-            predictors_.emplace_back(parts);
+            const GatedPredictor& predictor = predictors_.emplace_back(parts);
             predictor_odds_.push_back(parts.odds);
+            const Piece start = predictor.last_priming;
+            lent_.all.push_back({"",
+                                 predictor,
+                                 Alphabet::ascii(),
+                                 parts.lead,
+                                 {odds_total - parts.capitals_odds, 0, parts.capitals_odds},
+                                 {start, start, start}});
         }
+        lent_.odds = predictor_odds_;
+        lent_.shortlist = [this](std::string_view) {
+            std::vector<std::size_t> all(predictors_.size());
+            std::iota(all.begin(), all.end(), 0);
+            return all;
+        };
     }
+
+    const contextual::Languages* languages() const override { return &lent_; }
 
     Bits encode(std::string_view text, const Stop& stop) const override
     {
@@ -141,6 +158,7 @@ private:
 
     std::deque<GatedPredictor> predictors_;
     Frequencies predictor_odds_;
+    contextual::Languages lent_;
 };
 
 } // namespace

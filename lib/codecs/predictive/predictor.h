@@ -65,7 +65,7 @@ struct Predictor {
     Network network;
     std::vector<CountTable> tables;
     /// The network's state before the last piece of its priming, which each message reads anew.
-    Context primed;
+    KeyValueCache primed;
     Piece last_priming = 0;
     /// Opinions that do not depend on the message.
     Candidates end, any_byte, continuation_byte, hex;

@@ -1,5 +1,7 @@
 #include "codecs/predictive/symbols.h"
 
+#include "text/utf8.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -81,6 +83,30 @@ Lexeme explain_piece(const Vocabulary& vocabulary, const Frequencies& frequencie
         lexeme.alternatives.emplace_back(vocabulary.text(likeliest[i]),
                                          frequencies[likeliest[i]] / total);
     return lexeme;
+}
+
+void restore_casing(std::vector<Lexeme>& pieces, std::string_view text)
+{
+    std::string spelt;
+    for (const Lexeme& piece : pieces)
+        spelt += piece.text;
+    const auto character_size = [](std::string_view from, std::size_t at) {
+        return std::max<std::size_t>(1, utf8::first_character(from.substr(at)).size);
+    };
+    // A capital may differ from its small letter in size, so both are walked by the character.
+    std::size_t piece_end = 0, spelt_at = 0, text_at = 0, given = 0;
+    for (Lexeme& piece : pieces) {
+        piece_end += piece.text.size();
+        while (spelt_at < piece_end && spelt_at + character_size(spelt, spelt_at) <= piece_end) {
+            spelt_at += character_size(spelt, spelt_at);
+            text_at += character_size(text, text_at);
+        }
+        std::size_t end = text_at;
+        if (spelt_at < piece_end)
+            end += std::min(piece_end - spelt_at, character_size(text, text_at));
+        piece.text = text.substr(given, end - given);
+        given = end;
+    }
 }
 
 } // namespace nlc::predictive

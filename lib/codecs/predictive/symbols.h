@@ -47,4 +47,7 @@ Lexeme explain_choice(const Frequencies& frequencies, std::size_t symbol);
 /// The same with the piece's text and rank, and the likeliest pieces.
 Lexeme explain_piece(const Vocabulary& vocabulary, const Frequencies& frequencies, Piece piece);
 
+/// Gives the pieces' lexemes the stretches of `text` that they stand for, capitals and all.
+void restore_casing(std::vector<Lexeme>& pieces, std::string_view text);
+
 } // namespace nlc::predictive

@@ -32,19 +32,6 @@ LanguageParts read_language(ByteReader& reader, ByteView shared_layers)
     return parts;
 }
 
-bool has_two_capitals_and_no_small(const Alphabet& alphabet, std::string_view text)
-{
-    std::size_t capitals = 0;
-    while (!text.empty()) {
-        const Alphabet::Letter letter = alphabet.first_letter(text);
-        if (letter.letter_case == Alphabet::Case::small)
-            return false;
-        capitals += letter.letter_case == Alphabet::Case::capital;
-        text.remove_prefix(letter.bytes);
-    }
-    return capitals >= 2;
-}
-
 /// As a sentence does, perhaps behind a quotation mark; not as an acronym or a call sign does.
 bool begins_with_capital(const Alphabet& alphabet, std::string_view text)
 {
@@ -102,7 +89,7 @@ Language::Language(const LanguageParts& stored)
 
 Casing Language::casing_of(std::string_view text) const
 {
-    if (casing_odds[all_capitals] > 0 && has_two_capitals_and_no_small(alphabet, text))
+    if (casing_odds[all_capitals] > 0 && alphabet.is_all_capitals(text))
         return all_capitals;
     if (casing_odds[first_capital] > 0 && begins_with_capital(alphabet, text))
         return first_capital;

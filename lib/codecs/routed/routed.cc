@@ -1,8 +1,8 @@
 #include "codecs/routed/routed.h"
 
+#include "codecs/contextual/language.h"
 #include "codecs/routed/endings.h"
 #include "codecs/routed/router.h"
-#include "text/utf8.h"
 
 #include <fmt/core.h>
 
@@ -23,13 +23,18 @@ struct LoadedModel {
     explicit LoadedModel(ByteView data)
     {
         for (const LanguageParts& language : read_model(data).languages) {
-            languages.emplace_back(language);
+            const Language& loaded = languages.emplace_back(language);
             odds.push_back(language.odds);
+            lent.all.push_back({language.name, loaded.predictor, loaded.alphabet, message_lead,
+                                language.casing_odds, language.starts});
         }
+        lent.odds = odds;
+        lent.shortlist = [this](std::string_view text) { return route(languages, text); };
     }
 
     Languages languages;
     Frequencies odds;
+    contextual::Languages lent;
 };
 
 /// A language's predictions along one message. The end is no piece here, but a chance.
@@ -78,32 +83,6 @@ Bytes zero_padded(Bytes code, std::size_t pieces)
     return code;
 }
 
-/// Gives the pieces' lexemes the stretches of `text` that they stand for, capitals and all.
-void restore_casing(std::vector<Lexeme>& pieces, std::string_view text)
-{
-    pieces.front().text.erase(0, message_lead.size());
-    std::string spelt;
-    for (const Lexeme& piece : pieces)
-        spelt += piece.text;
-    const auto character_size = [](std::string_view from, std::size_t at) {
-        return std::max<std::size_t>(1, utf8::first_character(from.substr(at)).size);
-    };
-    // A capital may differ from its small letter in size, so both are walked by the character.
-    std::size_t piece_end = 0, spelt_at = 0, text_at = 0, given = 0;
-    for (Lexeme& piece : pieces) {
-        piece_end += piece.text.size();
-        while (spelt_at < piece_end && spelt_at + character_size(spelt, spelt_at) <= piece_end) {
-            spelt_at += character_size(spelt, spelt_at);
-            text_at += character_size(text, text_at);
-        }
-        std::size_t end = text_at;
-        if (spelt_at < piece_end)
-            end += std::min(piece_end - spelt_at, character_size(text, text_at));
-        piece.text = text.substr(given, end - given);
-        given = end;
-    }
-}
-
 class RoutedCodec final : public Codec {
 public:
     RoutedCodec(std::shared_ptr<const LoadedModel> model, bool shares_tag)
@@ -113,6 +92,7 @@ public:
     }
 
     const Codec* sharing_its_tag() const override { return tag_sharing_twin_.get(); }
+    const contextual::Languages* languages() const override { return &model_->lent; }
 
     Bits encode(std::string_view text, const Stop& stop) const override
     {
@@ -163,7 +143,8 @@ public:
             lexemes.push_back(explain_piece(language.predictor.vocabulary, next.pieces(), piece));
             next.advance(piece);
         }
-        restore_casing(lexemes, text);
+        lexemes.front().text.erase(0, message_lead.size());
+        predictive::restore_casing(lexemes, text);
 
         Lexeme choice = predictive::explain_choice(model_->odds, chosen);
         choice.kind = fmt::format("language: {}", language.parts.name);

@@ -20,7 +20,9 @@ auto bind_coding_block(py::module_& module, const char* name, const char* summar
         .def(
             "set_model", [](Block& self, const Name& model) { self.set_model(model); },
             py::arg("model"), py::call_guard<py::gil_scoped_release>(),
-            "Change the model, also while running.");
+            "Change the model, also while running.")
+        .def("set_context", &Block::set_context, py::arg("context"),
+             py::call_guard<py::gil_scoped_release>(), "Change the context, also while running.");
 }
 
 } // namespace
@@ -39,33 +41,36 @@ void bind_text_blocks(py::module_& module)
     const auto seal = "seal"_a = false;
     const auto armor = "armor"_a = false;
     const auto max_text = "max_text"_a = ::nlc::max_message_bytes;
+    const auto context = "context"_a = "";
 
     bind_coding_block<encoder>(module, "encoder", "Text PDUs to NLC frames.")
         .def(py::init([](const Name& name, bool checked, bool untagged, std::size_t backlog,
-                         bool sealed, bool armored) {
-                 return encoder::make(name, checked, untagged, backlog, sealed, armored);
+                         bool sealed, bool armored, const std::string& shared) {
+                 return encoder::make(name, checked, untagged, backlog, sealed, armored, shared);
              }),
-             model, check, bare, max_backlog, seal, armor);
+             model, check, bare, max_backlog, seal, armor, context);
     bind_coding_block<decoder>(module, "decoder", "NLC frames to text PDUs.")
         .def(py::init([](const Name& name, bool checked, bool untagged, std::size_t backlog,
-                         const Names& more, bool sealed, bool armored, std::size_t limit) {
+                         const Names& more, bool sealed, bool armored, std::size_t limit,
+                         const std::string& shared) {
                  return decoder::make(name, checked, untagged, backlog, texts_of(more), sealed,
-                                      armored, limit);
+                                      armored, limit, shared);
              }),
-             model, check, bare, max_backlog, more_models, seal, armor, max_text);
+             model, check, bare, max_backlog, more_models, seal, armor, max_text, context);
     bind_coding_block<tagged_encoder>(module, "tagged_encoder", "Tagged text to NLC frames.")
         .def(py::init([](const Name& name, bool checked, bool untagged, const std::string& key,
-                         bool sealed, bool armored) {
-                 return tagged_encoder::make(name, checked, untagged, key, sealed, armored);
+                         bool sealed, bool armored, const std::string& shared) {
+                 return tagged_encoder::make(name, checked, untagged, key, sealed, armored, shared);
              }),
-             model, check, bare, length_tag_key, seal, armor);
+             model, check, bare, length_tag_key, seal, armor, context);
     bind_coding_block<tagged_decoder>(module, "tagged_decoder", "Tagged NLC frames to text.")
         .def(py::init([](const Name& name, bool checked, bool untagged, const std::string& key,
-                         const Names& more, bool sealed, bool armored, std::size_t limit) {
+                         const Names& more, bool sealed, bool armored, std::size_t limit,
+                         const std::string& shared) {
                  return tagged_decoder::make(name, checked, untagged, key, texts_of(more), sealed,
-                                             armored, limit);
+                                             armored, limit, shared);
              }),
-             model, check, bare, length_tag_key, more_models, seal, armor, max_text);
+             model, check, bare, length_tag_key, more_models, seal, armor, max_text, context);
     bind_counted_block<frame_cutter>(module, "frame_cutter", "Sealed frames from a byte stream.")
         .def(py::init([](const Names& models, std::size_t backlog) {
                  return frame_cutter::make(texts_of(models), backlog);

@@ -1,3 +1,4 @@
+#include "context.h"
 #include "long_call.h"
 #include "model.h"
 #include "recently_used.h"
@@ -27,11 +28,12 @@ DecoderPtr decoder_for(const nlc::ModelPtr& model, nlc::FrameOptions options, st
 }
 
 py::bytes encode_text(const std::string& text, const ModelArgument& chosen, bool check, bool bare,
-                      bool seal, bool armor)
+                      bool seal, bool armor, const py::object& shared_text)
 {
+    const nlc::Context context = context_of(shared_text);
     const nlc::ModelPtr model = model_of(chosen);
     return long_call([&](SignalWatch& watch) {
-        return nlc::encode(*model, text, {check, bare, seal, armor}, watch.stop());
+        return nlc::encode(*model, text, context, {check, bare, seal, armor}, watch.stop());
     });
 }
 
@@ -41,20 +43,23 @@ nlc::Bytes buffer_bytes(const py::object& buffer)
 }
 
 py::bytes decode_bytes(const py::object& frame, const ModelArgument& chosen, bool check, bool bare,
-                       bool seal, bool armor, std::size_t max_text)
+                       bool seal, bool armor, std::size_t max_text, const py::object& shared_text)
 {
+    const nlc::Context context = context_of(shared_text);
     const nlc::Bytes bytes = armor && py::isinstance<py::str>(frame)
                                  ? buffer_bytes(frame.attr("encode")("utf-8", "replace"))
                                  : buffer_bytes(frame);
     const DecoderPtr decoder =
         decoder_for(model_if_named(chosen), {check, bare, seal, armor}, max_text);
-    return long_call([&](SignalWatch& watch) { return decoder->decode(bytes, watch.stop()).text; });
+    return long_call(
+        [&](SignalWatch& watch) { return decoder->decode(bytes, context, watch.stop()).text; });
 }
 
 py::str decode_text(const py::object& frame, const ModelArgument& chosen, bool check, bool bare,
-                    bool seal, bool armor, std::size_t max_text)
+                    bool seal, bool armor, std::size_t max_text, const py::object& context)
 {
-    const std::string text = decode_bytes(frame, chosen, check, bare, seal, armor, max_text);
+    const std::string text =
+        decode_bytes(frame, chosen, check, bare, seal, armor, max_text, context);
     if (!nlc::is_utf8(text))
         throw nlc::DecodeError("the message is not UTF-8; use decode_bytes for its bytes");
     return text;
@@ -132,13 +137,15 @@ void bind_coding(py::module_& module)
     const auto seal = "seal"_a = false;
     const auto armor = "armor"_a = false;
     const auto max_text = "max_text"_a = nlc::max_message_bytes;
+    const auto context = "context"_a = py::none();
 
     module.attr("MAX_MESSAGE_BYTES") = nlc::max_message_bytes;
-    module.def("encode", encode_text, "text"_a, model, check, bare, seal, armor,
-               "The frame for one message, given as str or bytes.");
-    module.def("decode", decode_text, "frame"_a, model, check, bare, seal, armor, max_text,
+    module.def("encode", encode_text, "text"_a, model, check, bare, seal, armor, context,
+               "The frame for one message, given as str or bytes. `context` is text that both ends "
+               "hold, such as a blank form or earlier messages joined by line breaks.");
+    module.def("decode", decode_text, "frame"_a, model, check, bare, seal, armor, max_text, context,
                "The text of the message in a frame. If it may not be UTF-8, use decode_bytes.");
     module.def("decode_bytes", decode_bytes, "frame"_a, model, check, bare, seal, armor, max_text,
-               "The exact bytes of the message in a frame.");
+               context, "The exact bytes of the message in a frame.");
     bind_cutter(module);
 }

@@ -1,12 +1,18 @@
+#include "context.h"
 #include "long_call.h"
 #include "model.h"
 
+#include <nlc/frame.h>
+
 namespace {
 
-std::vector<nlc::Lexeme> explain_text(const std::string& text, const ModelArgument& chosen)
+std::vector<nlc::Lexeme> explain_text(const std::string& text, const ModelArgument& chosen,
+                                      const py::object& shared_text)
 {
+    const nlc::Context context = context_of(shared_text);
     const nlc::ModelPtr model = model_of(chosen);
-    return long_call([&](SignalWatch& watch) { return model->explain(text, watch.stop()); });
+    return long_call(
+        [&](SignalWatch& watch) { return nlc::explain(*model, text, context, watch.stop()); });
 }
 
 py::list alternatives_of(const nlc::Lexeme& lexeme)
@@ -43,6 +49,6 @@ void bind_explain(py::module_& module)
             return py::str("<{} {!r}: {:.2f} bits>")
                 .format(self.kind, lenient_text(self.text), self.bits);
         });
-    module.def("explain", explain_text, "text"_a, "model"_a = "",
+    module.def("explain", explain_text, "text"_a, "model"_a = "", "context"_a = py::none(),
                "The lexemes that a message is coded as, in order.");
 }

@@ -1,12 +1,14 @@
 #include "bindings.h"
 
 #include <nlc/archive.h>
-#include <nlc/error.h>
+#include <nlc/context.h>
 
 PYBIND11_MODULE(_native, module)
 {
     const auto& error = py::register_exception<nlc::Error>(module, "Error", PyExc_ValueError);
-    py::register_exception<nlc::DecodeError>(module, "DecodeError", error);
+    const auto& decode_error =
+        py::register_exception<nlc::DecodeError>(module, "DecodeError", error);
+    py::register_exception<nlc::ContextError>(module, "ContextError", decode_error);
     py::register_exception<nlc::ModelError>(module, "ModelError", error);
     py::register_exception<nlc::InputError>(module, "InputError", error);
     py::register_exception<nlc::archive::DamageError>(module, "DamageError", error);
