@@ -25,9 +25,9 @@ std::vector<TrainingText> read_texts(const TrainArguments& arguments)
 {
     std::vector<TrainingText> texts;
     if (!arguments.mix.empty())
-        texts = read_mix(arguments.mix[0], arguments.mix[1]);
+        texts = read_mix(arguments.mix[0], arguments.mix[1], complain);
     for (const std::string& file : arguments.files)
-        texts.push_back({read_lines(file)});
+        texts.push_back({read_training_file(file, complain)});
     return texts;
 }
 
@@ -94,8 +94,9 @@ void add_train(CLI::App& app)
     const auto arguments = std::make_shared<TrainArguments>();
     TrainOptions& options = arguments->options;
     CLI::App& command = *app.add_subcommand("train", "Build a model from your own text");
-    command.add_option("FILE", arguments->files,
-                       "Text, a message a line; for indexed, also a Leipzig word list");
+    command.add_option(
+        "FILE", arguments->files,
+        "Text, a message a line, or an archive; for indexed, also a Leipzig word list");
     command.add_option("-o,--output", arguments->output, "The model file to write")->required();
     command.add_option("--codec", options.codec, "Default: predictive")
         ->check(CLI::IsMember(codec_names()));
@@ -114,8 +115,10 @@ void add_train(CLI::App& app)
         ->group("varbyte");
     command.add_option("--wordlist", arguments->dictionary, "A word a line, kept in this order")
         ->group("wordcode");
-    command.footer("Examples:\n"
+    command.footer("The odd line that is not text is passed over, and counted.\n\n"
+                   "Examples:\n"
                    "  nlc train --base world net-log.txt -o ours.nlcm\n"
+                   "  nlc train --base world station.nlca -o ours.nlcm\n"
                    "  nlc train --codec indexed --highest-index 10 net-log.txt -o small.nlcm");
     command.callback([arguments, &command] {
         reject_other_codecs_options(command, arguments->options.codec);

@@ -78,6 +78,11 @@ std::optional<Header> read_header(const File& file)
     return decode_header(second, file);
 }
 
+bool begins_as_archive(std::string_view head)
+{
+    return has_magic(head) || has_magic(head.substr(std::min(head.size(), header_copy_bytes)));
+}
+
 bool both_header_copies_sound(const File& file)
 {
     // A writer may be halfway through a copy, but not each time we look.

@@ -30,6 +30,9 @@ std::string encode_header(const Header& header);
 /// Throws Error if the file is no archive, or one of a later format.
 std::optional<Header> read_header(const File& file);
 
+/// Whether either copy among a file's first bytes has the magic number.
+bool begins_as_archive(std::string_view head);
+
 bool both_header_copies_sound(const File& file);
 
 } // namespace nlc::archive

@@ -99,7 +99,8 @@ MixEntry spreadsheet_entry(std::string_view row, const std::string& position)
 
 } // namespace
 
-std::vector<TrainingText> read_mix(const std::string& mix, const std::filesystem::path& folder)
+std::vector<TrainingText> read_mix(const std::string& mix, const std::filesystem::path& folder,
+                                   const Notice& notice)
 {
     std::vector<TrainingText> texts;
     LineReader reader(mix);
@@ -114,7 +115,7 @@ std::vector<TrainingText> read_mix(const std::string& mix, const std::filesystem
             continue;
         if (!entry)
             entry = spreadsheet_entry(*row, reader.position());
-        texts.push_back({read_lines(folder / entry->name), entry->weight});
+        texts.push_back({read_training_file(folder / entry->name, notice), entry->weight});
     }
     return texts;
 }

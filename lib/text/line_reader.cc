@@ -174,7 +174,8 @@ std::optional<std::string> LineReader::next()
         if (line.compare(0, utf8_mark.size(), utf8_mark) == 0)
             line.erase(0, utf8_mark.size());
         if (inside_long_line_ || line.size() > max_line_bytes_)
-            fail(fmt::format("it is longer than the limit of {} bytes", max_line_bytes_));
+            throw LineTooLong(fmt::format("{}: it is longer than the limit of {} bytes", position(),
+                                          max_line_bytes_));
         if (keep_empty_ || !line.empty())
             return line;
     }

@@ -102,3 +102,59 @@ def test_varbyte_trained_on_the_bible_returns_it_exactly(command, tmp_path):
     command("train", "--codec", "varbyte", "--dictionary", terms, "-o", copy)
     assert command("decode", "--lines", "--bare", "--model", copy, stdin=frames).stdout == verses
     assert terms.read_bytes()[2:].split(b"\0")[:4] == [b",", b"the", b"and", b"of"]
+
+
+def quick_training(command, source, **keywords):
+    """The model's bytes, and what the command said of its input."""
+    output = source.with_suffix(".nlcm")
+    done = command("train", "--codec", "indexed", source, "-o", output, **keywords)
+    return output.exists() and output.read_bytes(), done.stderr.decode()
+
+
+@pytest.mark.parametrize("place", [0, 50, 100])
+def test_odd_lines_are_passed_over_and_counted(command, tmp_path, place):
+    lines = [line.encode() for line in weather_reports(100)]
+    odd = [b"\0noise", "Привет".encode() + b"\xff", b"x" * 70000]
+    (tmp_path / "clean").write_bytes(b"\n".join(lines))
+    (tmp_path / "log").write_bytes(b"\n".join(lines[:place] + odd + lines[place:]))
+    model, said = quick_training(command, tmp_path / "log")
+    assert "passed over 3 of 103 lines" in said and f"line {place + 1}: it holds a NUL" in said
+    clean_model, said = quick_training(command, tmp_path / "clean")
+    assert model == clean_model and "passed over" not in said
+    with pytest.warns(UserWarning, match="3 of 103"):
+        assert nlc.train(tmp_path / "log", "indexed").to_bytes() == model
+
+
+def test_a_file_that_is_mostly_not_text_is_still_refused(command, tmp_path):
+    (tmp_path / "koi8").write_bytes("Дорога закрыта.\nok\n".encode("koi8-r") * 50)
+    model, said = quick_training(command, tmp_path / "koi8", status=1)
+    assert not model and "save the file as UTF-8 (50 of 100 lines" in said
+    for endless in "/dev/zero", "/dev/urandom":
+        command("train", "--codec", "indexed", endless, "-o", tmp_path / "ours.nlcm", status=1)
+
+
+def test_a_stations_archive_teaches_what_its_messages_do(command, tmp_path):
+    messages = [*weather_reports(100), "Two\nlines"]
+    with nlc.ArchiveWriter(tmp_path / "station.nlca") as writer:
+        writer.extend([*messages[:60], b"\0", b"\xff\xfe", ""])
+        for message in messages[60:]:
+            writer.append(message)
+        model, said = quick_training(command, tmp_path / "station.nlca")
+    assert "passed over 2 of 103 records" in said and "record 61" in said
+    assert model == nlc.train(messages, "indexed").to_bytes()
+
+
+def test_what_is_left_of_a_damaged_archive_is_learnt(command, tmp_path):
+    path, messages = tmp_path / "station.nlca", weather_reports(100)
+    with nlc.ArchiveWriter(path) as writer:
+        writer.extend(messages[:70])
+        writer.fold()
+        for message in messages[70:]:
+            writer.append(message)
+        content = bytearray(path.read_bytes())
+    content[0] ^= 1
+    content[1200] ^= 1
+    path.write_bytes(content)
+    model, said = quick_training(command, path)
+    assert "passed over 70 of 100 records" in said
+    assert model == nlc.train(messages[70:], "indexed").to_bytes()

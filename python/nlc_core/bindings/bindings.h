@@ -17,6 +17,3 @@ void bind_record(py::module_& module);
 void bind_archive_reader(py::module_& module);
 void bind_archive_writer(py::module_& module);
 void bind_nodes(py::module_& module);
-
-/// nlc::read_lines, as a long call.
-std::vector<std::string> read_text_file(const Name& path);

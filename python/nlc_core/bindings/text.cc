@@ -53,8 +53,6 @@ std::unique_ptr<OwningLineReader> stream_reader(py::function read, const std::st
     return std::make_unique<OwningLineReader>(std::move(read), name, max_line_bytes, keep_empty);
 }
 
-} // namespace
-
 std::vector<std::string> read_text_file(const Name& path)
 {
     return long_call([&](SignalWatch& watch) {
@@ -67,6 +65,8 @@ std::vector<std::string> read_text_file(const Name& path)
         return lines;
     });
 }
+
+} // namespace
 
 void bind_text(py::module_& module)
 {

@@ -8,11 +8,23 @@ namespace {
 
 using WeightedTexts = std::vector<std::pair<py::object, double>>;
 
-/// The lines of a file, or the messages of an iterable.
+std::vector<std::string> training_file(const Name& path)
+{
+    std::string notice;
+    std::vector<std::string> lines = long_call([&](SignalWatch& watch) {
+        return nlc::read_training_file(
+            path.text, [&](const std::string& text) { notice = text; }, watch.stop());
+    });
+    if (!notice.empty() && PyErr_WarnEx(PyExc_UserWarning, notice.c_str(), 1) != 0)
+        throw py::error_already_set();
+    return lines;
+}
+
+/// The messages of a text file, an archive or an iterable.
 std::vector<std::string> training_lines(const py::object& source)
 {
     if (py::isinstance<py::str>(source) || py::hasattr(source, "__fspath__"))
-        return read_text_file(source.cast<Name>());
+        return training_file(source.cast<Name>());
     const bool is_open_file = py::hasattr(source, "readline");
     std::vector<std::string> lines;
     for (const py::handle item : source) {
@@ -86,11 +98,12 @@ void bind_train(py::module_& module)
 {
     using namespace py::literals;
     const py::none none;
-    module.def("train", train_model, "lines"_a = py::tuple(), "codec"_a = none, "base"_a = none,
-               "tag"_a = 0, py::kw_only(), "mix"_a = py::tuple(), "highest_index"_a = none,
-               "desired_indexes"_a = none, "assignment_bits"_a = none, "scheme"_a = py::tuple(),
-               "dictionary"_a = none, "progress"_a = none,
-               "A model of these messages, or of the lines of this file. Unless a codec is named, "
-               "it has that of the base model, by default english.");
+    module.def(
+        "train", train_model, "lines"_a = py::tuple(), "codec"_a = none, "base"_a = none,
+        "tag"_a = 0, py::kw_only(), "mix"_a = py::tuple(), "highest_index"_a = none,
+        "desired_indexes"_a = none, "assignment_bits"_a = none, "scheme"_a = py::tuple(),
+        "dictionary"_a = none, "progress"_a = none,
+        "A model of these messages, or of this text file or archive. Unless a codec is named, "
+        "it has that of the base model, by default english.");
     module.def("codec_names", nlc::codec_names, "The names of the codecs that train takes.");
 }
