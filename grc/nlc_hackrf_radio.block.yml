@@ -97,7 +97,7 @@ templates:
   - set_mode(${mode})
 
 documentation: |-
-  A HackRF with the burst modem. It listens, and stops only to send the PDUs that come to `in`. Its transmitter is off between turns. Give an NLC Station the same symbol rate and mode, and a turnaround of 0.5 s.
+  A HackRF with the burst modem. It listens, and stops only to send the PDUs that come to `in`. Its transmitter is off between turns. An NLC Station learns its symbol rate, mode and turnaround from it.
 
   Frequency: one that you may use. The flowgraph does not start while it is 0.
   TX Gain, RX Gain: 0 to 47, and 0 to 102. The amplifier stays off.

@@ -77,7 +77,7 @@ documentation: |-
   Call Sign: 1 to 6 letters and digits, then maybe -0 to -15.
   Modem: HOST:PORT, or the path of a serial port. It must be there at the start. If it goes away, the block says so and reconnects.
   Serial Speed: of the serial port, such as 9600; 0 leaves the port as it is set.
-  Bit Rate, Turnaround: the modem's speed on the air, and the seconds that it adds to a transmission. They do not set the modem; give the same to the NLC Station.
+  Bit Rate, Turnaround: the modem's speed on the air, and the seconds that it adds to a transmission. They do not set the modem; an NLC Station plans by them.
   KISS Port: the modem's radio to send on. All are heard.
   Ask Queue: ask Dire Wolf when a frame has left, so that a station repeats no sooner. A hardware TNC may take the question for a setting.
 

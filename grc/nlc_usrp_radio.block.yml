@@ -117,7 +117,7 @@ templates:
   - set_mode(${mode})
 
 documentation: |-
-  A USRP with the burst modem. It listens, and stops only to send the PDUs that come to `in`. One with a tx_time goes at that time on the USRP's clock. Give an NLC Station the same symbol rate and mode, and a turnaround of 0.1 s, or 0.5 s if a HackRF is on the channel.
+  A USRP with the burst modem. It listens, and stops only to send the PDUs that come to `in`. One with a tx_time goes at that time on the USRP's clock. An NLC Station learns its symbol rate, mode and turnaround from it; give the station a turnaround of 0.5 s if a HackRF is on the channel.
 
   Frequency: one that you may use. The flowgraph does not start while it is 0.
   Gains In: dB, or 0 to 1 over whatever range the daughterboard has.
