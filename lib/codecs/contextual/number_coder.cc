@@ -23,6 +23,7 @@ bool NumberCoder::ask(Question question, bool answer, std::array<int, 4> details
     const Alignment::Place& place = alignment_[reference_];
     const std::size_t distance = alignment_.size() - reference_;
     std::vector<Fixed> features;
+    features.reserve(number_features);
     for (const int detail : details)
         features.push_back(std::clamp(detail, -16, 16) * fixed_one / 4);
     for (const Trend::Outcome outcome : trend.outcomes)
