@@ -127,6 +127,35 @@ parameters:
   options: [None, 'True', 'False']
   option_labels: [Automatic, 'On', 'Off']
   hide: ${ 'part' if carrier_sense is None else 'none' }
+- id: adaptive
+  label: Adapt Speed
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: none
+- id: bandwidth
+  label: Bandwidth (Hz)
+  category: Adaptation
+  dtype: real
+  default: '0'
+  hide: ${ 'all' if not adaptive else 'none' if bandwidth else 'part' }
+- id: wait_for_others
+  label: Wait for Others
+  category: Adaptation
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'part' if adaptive else 'all' }
+- id: morse_id
+  label: Morse ID
+  category: Adaptation
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'part' if adaptive else 'all' }
 
 inputs:
 - domain: message
@@ -155,11 +184,14 @@ outputs:
 - domain: message
   id: error
   optional: true
+- domain: message
+  id: attempt
+  optional: true
 
 asserts:
 - ${ 16 <= mtu <= 4096 }
 - ${ retries >= 0 and ack_timeout >= 0 and turnaround >= 0 }
-- ${ symbol_rate > 0 and bit_rate >= 0 }
+- ${ symbol_rate > 0 and bit_rate >= 0 and bandwidth >= 0 }
 - ${ mode in ('steady', 'robust', 'fast') }
 - ${ 0 < duty_cycle <= 1 and duty_window > 0 }
 - ${ 0 < max_text <= 65536 and max_backlog > 0 }
@@ -173,7 +205,7 @@ templates:
         def of_radio(name, own):
             return "getattr(self.%s, '%s', %s)" % (radio, name, own) if radio else own
     %>\
-    nlc.station(callsign=${callsign}, model=${model}, mtu=${mtu}, retries=${retries}, ack_timeout=${ack_timeout}, symbol_rate=${of_radio('symbol_rate', symbol_rate)}, mode=${of_radio('mode', mode)}, turnaround=${'max(self.%s.turnaround, %s)' % (radio, turnaround) if radio else turnaround}, bit_rate=${of_radio('bit_rate', bit_rate)}, duty_cycle=${duty_cycle}, duty_window=${duty_window}, to=${to}, listen=${listen}, seal=${seal}, max_text=${max_text}, max_backlog=${max_backlog}, more_models=${more_models}, memory=${memory}, old_chat=${old_chat}, carrier_sense=${carrier_sense})
+    nlc.station(callsign=${callsign}, model=${model}, mtu=${mtu}, retries=${retries}, ack_timeout=${ack_timeout}, symbol_rate=${of_radio('symbol_rate', symbol_rate)}, mode=${of_radio('mode', mode)}, turnaround=${'max(self.%s.turnaround, %s)' % (radio, turnaround) if radio else turnaround}, bit_rate=${of_radio('bit_rate', bit_rate)}, duty_cycle=${duty_cycle}, duty_window=${duty_window}, to=${to}, listen=${listen}, seal=${seal}, max_text=${max_text}, max_backlog=${max_backlog}, more_models=${more_models}, memory=${memory}, old_chat=${old_chat}, carrier_sense=${carrier_sense}, adaptive=${adaptive}, bandwidth=${bandwidth}, wait_for_others=${wait_for_others}, morse_id=${morse_id})
   callbacks:
   - set_to(${to})
 
@@ -198,6 +230,12 @@ documentation: |-
   Memory File: where it keeps which messages it has shown, so that it shows none again after a restart.
   Read 1.0 Chat: also read the packets of version 1.0's chat that have a call sign of under three characters, and so look like plain frames.
   Carrier Sense: wait for a clear channel, and take turns. Automatic turns it on with busy connected, a Bit Rate, or a radio that shares a channel.
+  Adapt Speed: choose the mode, symbol rate and packet size for each path, use short headers, and identify in ASCII. Off, it sends only what version 1.1 does.
+  Bandwidth: the widest signal that it may then choose; 0 is any.
+  Wait for Others: a message waits up to 10 s while any signal is in its way.
+  Morse ID: identify in Morse too.
+
+  `attempt` gives a message each time it is repeated, or goes at a speed that was chosen.
 
   `status` gives each message with `state`: sent, then delivered or failed. What cannot be sent or read leaves by `error`.
 

@@ -98,6 +98,10 @@ class Station:
         if not self.radio.listen:
             self.mailbox.post(lambda: self.node.set_busy(is_busy, self.clock()))
 
+    def on_occupied(self, is_occupied: bool) -> None:
+        if not self.radio.listen:
+            self.mailbox.post(lambda: self.node.set_occupied(is_occupied, self.clock()))
+
     def on_sent(self, packet: bytes) -> None:
         self.mailbox.post(partial(self.note_sent, packet))
 
@@ -114,9 +118,8 @@ class Station:
         if not (self.observer.can_take_more() or self.radio.profile.is_replay):
             self.dropped_packets += 1
             return
-        snr_db, freq_offset = map(heard.reception.get, ["snr_db", "freq_offset"])
         with self.while_coding():
-            self.node.hear(heard.packet, self.clock(), snr_db, freq_offset)
+            self.node.hear(heard.packet, self.clock(), reception=heard.reception)
         self.report(heard)
 
     def note_sent(self, packet: bytes) -> None:

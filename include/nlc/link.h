@@ -4,6 +4,7 @@
 #include <nlc/message.h>
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -15,6 +16,36 @@ namespace nlc::link {
 using Seconds = double;
 
 inline constexpr std::size_t max_packet_bytes = 4096;
+
+/// How a burst is modulated.
+struct Speed {
+    std::string mode;
+    double symbol_rate = 0;
+
+    bool operator==(const Speed& other) const
+    {
+        return mode == other.mode && symbol_rate == other.symbol_rate;
+    }
+};
+
+/// What link adaptation needs of a radio that can send each packet at another speed.
+struct SpeedSet {
+    /// Those that it can send, and that a radio like it hears.
+    std::vector<Speed> choices;
+    /// The one to call with, and that of broadcasts and of stations that do not adapt.
+    Speed usual;
+    /// How long it may transmit without a pause.
+    Seconds longest_transmission = 120;
+
+    std::function<Seconds(std::size_t bytes, const Speed&)> airtime = nullptr;
+    /// The Es/N0 at which 90% of such packets arrive. Infinite if the speed cannot carry them.
+    std::function<double(std::size_t bytes, const Speed&, bool is_fading)> required_snr_db =
+        nullptr;
+    /// Peak power over mean power.
+    std::function<double(const Speed&)> crest_factor_db = nullptr;
+    /// Null if it cannot send Morse.
+    std::function<Seconds(std::string_view text)> morse_airtime = nullptr;
+};
 
 /// What a station plans by. It belongs to the radio.
 struct RadioProfile {
@@ -34,16 +65,21 @@ struct RadioProfile {
     bool reports_sent = false;
     /// What it hears is a recording, so messages count in any order.
     bool is_replay = false;
+    /// With these the station adapts its speed, uses short headers, and identifies in ASCII.
+    /// Without, it sends only what version 1.1 does.
+    std::shared_ptr<const SpeedSet> speeds = nullptr;
 };
 
 /// Selective-repeat ARQ.
 struct ArqPolicy {
-    /// No packet has more bytes, nor more than the radio's `mtu`.
+    /// No packet of a fixed size has more bytes, nor more than the radio's `mtu`.
     std::size_t mtu = 128;
     /// How often to send again with no answer, before a message fails.
     unsigned retries = 12;
     /// From the end of a packet until it is taken for lost. With 0 it follows from the radio.
     Seconds ack_timeout = 0;
+    /// The limit of those whose size link adaptation chooses.
+    std::size_t adaptive_mtu = max_packet_bytes;
 };
 
 /// A station transmits for at most `share` of any `window`.
@@ -63,12 +99,19 @@ struct LinkSettings {
     DutyLimit duty = {};
     /// For the backoff, if a run is to be repeated. Stations on one channel need different ones.
     std::optional<std::uint32_t> seed = std::nullopt;
+    /// A station that adapts also identifies in Morse.
+    bool morse_id = false;
 };
 
 /// What a modem tells of a packet that it heard.
 struct Signal {
     double snr_db = 0;
     std::optional<double> freq_offset_hz;
+    /// Link adaptation needs these. With a speed, `snr_db` is Es/N0.
+    std::optional<Speed> speed = std::nullopt;
+    bool is_fading = false;
+    /// Where in the passband it was.
+    std::optional<double> frequency_hz = std::nullopt;
 };
 
 /// What one copy of a message takes.
@@ -83,6 +126,24 @@ struct Transmission {
     Bytes packet;
     /// The message's id, on the first copy of its first packet.
     std::optional<std::uint64_t> begins;
+    /// Only for a radio with `speeds`. The mode "morse" means that the packet is text to key.
+    std::optional<Speed> speed = std::nullopt;
+    /// Where in the passband. Without one it goes at the centre, or anywhere quiet if it
+    /// `may_move`.
+    std::optional<double> frequency_hz = std::nullopt;
+    bool may_move = false;
+};
+
+/// A message is going out again, or at a speed that link adaptation chose.
+struct Attempt {
+    std::uint64_t id = 0;
+    std::string to;
+    unsigned tries = 0;
+    /// The last try brought no answer, or no progress.
+    bool is_repeat = false;
+    std::optional<Speed> speed;
+    /// The share of it that the other station is known to hold.
+    double done = 0;
 };
 
 struct Unreadable {
@@ -128,6 +189,8 @@ struct MessageStatus : Status {
     Cost cost;
     /// How this station heard the acknowledgement.
     std::optional<Signal> signal;
+    /// Of its last packet, if the station adapts.
+    std::optional<Speed> speed;
 
     /// Whether no further status follows.
     bool is_final() const { return to.empty() || state != State::sent; }

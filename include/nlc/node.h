@@ -3,11 +3,14 @@
 #include <nlc/modem.h>
 #include <nlc/station.h>
 
+#include <limits>
+
 /// A node is a whole station without its radio. It has no thread and no clock, so the same one runs
 /// in a block, in a program's own loop and in a test. One thread at a time may use it.
 namespace nlc::node {
 
 using link::ArqPolicy;
+using link::Attempt;
 using link::Cost;
 using link::DutyLimit;
 using link::Incomplete;
@@ -15,12 +18,16 @@ using link::LinkSettings;
 using link::RadioProfile;
 using link::Seconds;
 using link::Signal;
+using link::Speed;
 using link::Transmission;
 using link::Unreadable;
 using Status = link::MessageStatus;
 
 /// Of a radio that sends our own bursts. Throws std::invalid_argument on a bad mode or rate.
 NLC_API RadioProfile burst_profile(std::string_view mode, double symbol_rate);
+/// Of one that can also send each packet at any of `choices`. Throws as `burst_profile` does.
+NLC_API RadioProfile adaptive_profile(const Speed& usual, std::vector<Speed> choices,
+                                      Seconds longest_transmission, bool sends_morse);
 /// Of a packet modem that is not ours, with carrier sense. Throws InputError on a bad rate.
 NLC_API RadioProfile packet_profile(double bit_rate);
 
@@ -33,6 +40,19 @@ struct Coding {
     bool old_chat = false;
 };
 
+/// Link adaptation, on a radio that has `speeds`.
+struct Adaptation {
+    /// Off, the node sends only what version 1.1 does, at the radio's usual speed.
+    bool is_on = true;
+    /// No signal is wider, in Hz.
+    double bandwidth = std::numeric_limits<double>::infinity();
+    /// One that is given stays fixed.
+    std::optional<std::string> mode = std::nullopt;
+    std::optional<double> symbol_rate = std::nullopt;
+    /// A message waits up to 10 s for a signal in its way to end, even one that is not ours.
+    bool waits_for_others = true;
+};
+
 struct Settings {
     LinkSettings link;
     Coding coding = {};
@@ -40,6 +60,7 @@ struct Settings {
     std::string memory_file = {};
     /// Acknowledge each message at the next poll. Otherwise that waits for `confirm`.
     bool auto_confirm = true;
+    Adaptation adaptation = {};
 };
 
 struct Received : link::Received {
@@ -54,7 +75,7 @@ struct StorageFailure {
     std::string cause;
 };
 
-using Event = std::variant<Received, Status, Unreadable, Incomplete, StorageFailure>;
+using Event = std::variant<Received, Status, Unreadable, Incomplete, StorageFailure, Attempt>;
 
 /// What both kinds of node do with text.
 class NLC_API Node {
@@ -70,7 +91,16 @@ public:
     /// id of its statuses, which counts from 1. Throws InputError if it cannot be sent.
     std::uint64_t send(std::string text, std::string_view to = {});
 
-    /// What one copy would take. Throws as `send` does. Any thread may call this one.
+    /// For the broadcasts that have yet to begin; nothing is the usual one. Throws InputError if
+    /// the node does not adapt, or may not use that speed.
+    void set_broadcast_speed(std::optional<Speed> speed);
+
+    /// A node that adapts identifies two minutes after its last packet. This makes it do so now,
+    /// and that is `pending` until it has left.
+    void sign_off();
+
+    /// What one copy would take at the usual speed. Throws as `send` does. Any thread may call this
+    /// one.
     Cost estimate(std::string_view text, std::string_view to = {}, const Stop& stop = {}) const;
 
     /// What has happened since the last call. While 10,000 events wait, no message is taken.
@@ -83,7 +113,7 @@ public:
     std::size_t pending() const;
 
 protected:
-    class Impl;
+    class NLC_LOCAL Impl;
     /// Throws InputError on a bad setting, or a memory file that cannot be read and written.
     Node(Settings settings, std::function<RadioProfile()> radio);
 
@@ -100,6 +130,8 @@ public:
               const Stop& stop = {});
     /// Whether another station is transmitting. The first call turns carrier sense on.
     void set_busy(bool busy, Seconds now);
+    /// Whether any signal is in the way, ours or not.
+    void set_occupied(bool is_occupied, Seconds now);
 
     /// Does what is due, and returns the packets to send now.
     std::vector<Transmission> poll(Seconds now, const Stop& stop = {});
@@ -115,6 +147,9 @@ public:
     /// The received message with this id is safe, so its sender may be told. Throws InputError,
     /// and tells nothing, if the memory file cannot be written.
     void confirm(std::uint64_t id, Seconds now);
+    /// It cannot be made safe, so its sender need not try again. With it fail any that came in the
+    /// same batch.
+    void refuse(std::uint64_t id, Seconds now);
 };
 
 /// The modem of an `AudioNode`.
@@ -126,8 +161,7 @@ struct AudioSettings {
     Seconds lead_in = 0.25;
     /// What the slowest radio on the channel adds to a transmission, `lead_in` included.
     Seconds turnaround = 0.74;
-    /// The symbol rate is halved until the signal is no wider than this, in Hz.
-    double bandwidth = 2400;
+    /// With the passband's symbol rate, the usual speed.
     std::string mode = "robust";
     modem::Passband passband = {};
 };
@@ -136,7 +170,7 @@ struct AudioSettings {
 class NLC_API AudioNode : public Node {
 public:
     /// `start_time` is that of the first sample. Throws InputError or std::invalid_argument.
-    AudioNode(Settings settings, const AudioSettings& audio, Seconds start_time);
+    AudioNode(const Settings& settings, const AudioSettings& audio, Seconds start_time);
     ~AudioNode() override;
 
     /// Takes what has just been heard, and writes as many samples to play next: exact zeros while
@@ -150,7 +184,7 @@ public:
     void confirm(std::uint64_t id);
 
 private:
-    class Modem;
+    class NLC_LOCAL Modem;
     std::unique_ptr<Modem> modem_;
 };
 

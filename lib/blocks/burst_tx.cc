@@ -2,6 +2,7 @@
 
 #include "blocks/packets.h"
 #include "blocks/pdu_sender.h"
+#include "blocks/station_metadata.h"
 #include "blocks/tx_time.h"
 
 #include <gnuradio/io_signature.h>
@@ -64,6 +65,14 @@ private:
     {
         ::nlc::modem::check_payload_size(pdu.bytes.size());
         tx_time_of(pdu);
+        const ::nlc::link::Speed speed = speed_of(pdu);
+        ::nlc::modem::airtime(pdu.bytes.size(), speed.mode, speed.symbol_rate);
+        ::nlc::modem::checked_samples_per_symbol(settings_.samp_rate, speed.symbol_rate);
+    }
+
+    ::nlc::link::Speed speed_of(const Pdu& pdu) const
+    {
+        return tx_speed_in(pdu.metadata, {next_mode_.load(), settings_.symbol_rate});
     }
 
     void on_dropped(const Pdu& pdu) override { reporter_.refused(pdu.bytes, overload_cause()); }
@@ -72,7 +81,16 @@ private:
 
     ::nlc::link::RadioProfile profile() const
     {
-        auto profile = ::nlc::node::burst_profile(next_mode_.load(), settings_.symbol_rate);
+        // What an SDR hears by default.
+        constexpr double rate_divisors[] = {1, 4, 16};
+        constexpr ::nlc::link::Seconds longest_transmission = 100;
+        std::vector<::nlc::link::Speed> choices;
+        for (const std::string_view mode : ::nlc::modem::mode_names())
+            for (const double divisor : rate_divisors)
+                choices.push_back({std::string(mode), settings_.symbol_rate / divisor});
+        auto profile =
+            ::nlc::node::adaptive_profile({next_mode_.load(), settings_.symbol_rate},
+                                          std::move(choices), longest_transmission, false);
         profile.turnaround = 0;
         profile.reports_sent = true;
         return profile;
@@ -99,9 +117,9 @@ private:
     void begin_burst(const Pdu& pdu)
     {
         const ::nlc::modem::Payload payload(pdu.bytes.begin(), pdu.bytes.end());
-        mode_ = next_mode_;
-        modulator_ = {payload, settings_.samp_rate, settings_.symbol_rate, mode_,
-                      settings_.amplitude};
+        const ::nlc::link::Speed speed = speed_of(pdu);
+        mode_ = speed.mode;
+        modulator_ = {payload, settings_.samp_rate, speed.symbol_rate, mode_, settings_.amplitude};
         const std::uint64_t needed = settings_.pad_before + modulator_.size() + settings_.pad_after;
         const std::uint64_t multiple = settings_.pad_multiple;
         length_ = (needed + multiple - 1) / multiple * multiple;
@@ -123,7 +141,7 @@ private:
     BurstSettings settings_;
     std::atomic<const char*> next_mode_;
     radio_reporter reporter_;
-    const char* mode_ = nullptr;
+    std::string mode_;
     ::nlc::modem::Modulator modulator_;
     std::uint64_t length_ = 0;
     std::uint64_t sent_ = 0;

@@ -16,6 +16,7 @@ using ::nlc::link::RadioProfile;
 struct RadioRegistry {
     std::mutex mutex;
     std::map<long, RadioProfile> profiles;
+    std::set<long> occupied;
     std::set<RadioSubscription*> subscriptions;
 };
 
@@ -37,6 +38,7 @@ radio_reporter::~radio_reporter()
 {
     const std::lock_guard lock(radios().mutex);
     radios().profiles.erase(block_id_);
+    radios().occupied.erase(block_id_);
 }
 
 void radio_reporter::set_profile(RadioProfile profile)
@@ -56,6 +58,18 @@ void radio_reporter::sent(::nlc::ByteView packet) const
 void radio_reporter::refused(::nlc::ByteView packet, const std::string& cause) const
 {
     RadioSubscription::publish(block_id_, {{::nlc::Bytes(packet), cause}});
+}
+
+void radio_reporter::set_occupied(bool is_occupied) const
+{
+    {
+        const std::lock_guard lock(radios().mutex);
+        if (is_occupied)
+            radios().occupied.insert(block_id_);
+        else
+            radios().occupied.erase(block_id_);
+    }
+    RadioSubscription::publish(block_id_, std::nullopt);
 }
 
 RadioSubscription::RadioSubscription(std::function<void()> on_news) : on_news_(std::move(on_news))
@@ -89,6 +103,12 @@ std::optional<RadioProfile> RadioSubscription::profile() const
     const std::optional<long> block_id = block_id_;
     lock.unlock();
     return block_id ? profile_of(*block_id) : std::nullopt;
+}
+
+bool RadioSubscription::is_occupied() const
+{
+    const std::lock_guard lock(radios().mutex);
+    return block_id_ && radios().occupied.count(*block_id_) > 0;
 }
 
 std::vector<RadioSubscription::Report> RadioSubscription::take_reports()

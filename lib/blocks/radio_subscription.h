@@ -26,6 +26,7 @@ public:
     /// Returns whether that is another block than before.
     bool follow(std::optional<long> block_id);
     std::optional<::nlc::link::RadioProfile> profile() const;
+    bool is_occupied() const;
     std::vector<Report> take_reports();
 
 private:

@@ -19,6 +19,7 @@ const pmt::pmt_t send_port = pmt::intern("send");
 const pmt::pmt_t confirm_port = pmt::intern("confirm");
 const pmt::pmt_t received_port = pmt::intern("received");
 const pmt::pmt_t status_port = pmt::intern("status");
+const pmt::pmt_t attempt_port = pmt::intern("attempt");
 
 node::Settings node_settings(const std::string& callsign, const station::options& options)
 {
@@ -30,6 +31,11 @@ node::Settings node_settings(const std::string& callsign, const station::options
         settings.coding.models.push_back(::nlc::load_model(name));
     settings.memory_file = options.memory;
     settings.auto_confirm = false;
+    settings.link.morse_id = options.morse_id;
+    settings.adaptation.waits_for_others = options.wait_for_others;
+    settings.adaptation.is_on = options.adaptive;
+    if (options.bandwidth != 0)
+        settings.adaptation.bandwidth = options.bandwidth;
     return settings;
 }
 
@@ -40,9 +46,9 @@ public:
           port_block(*this, chosen.max_backlog, send_port, Ending::InLoop::wait),
           to_(::nlc::link::checked_callsign(chosen.to)), radio_(chosen, [this] { wake(); }),
           node_(node_settings(callsign, chosen), [this] { return radio_.profile(); }),
-          packets_(inbox_at(from_radio_port))
+          packets_(inbox_at(from_radio_port)), adapts_(chosen.adaptive)
     {
-        for (const pmt::pmt_t& port : {received_port, status_port, to_radio_port})
+        for (const pmt::pmt_t& port : {received_port, status_port, attempt_port, to_radio_port})
             message_port_register_out(port);
         serve_port(from_radio_port, [this](const pmt::pmt_t& packet) { packets_.add(packet); });
         serve_port(busy_port, [this](const pmt::pmt_t& message) { take_busy(message); });
@@ -55,14 +61,27 @@ public:
 
     std::string to() const override
     {
-        const std::lock_guard lock(to_mutex_);
+        const std::lock_guard lock(settings_mutex_);
         return to_;
     }
 
     void set_to(const std::string& to) override
     {
-        const std::lock_guard lock(to_mutex_);
+        const std::lock_guard lock(settings_mutex_);
         to_ = ::nlc::link::checked_callsign(to);
+    }
+
+    void set_broadcast_speed(const std::string& mode, double symbol_rate) override
+    {
+        if (!adapts_)
+            throw ::nlc::InputError("only a station that adapts has a broadcast speed of its own");
+        if (!mode.empty())
+            ::nlc::modem::airtime(1, mode, symbol_rate); // It throws on a bad one.
+        {
+            const std::lock_guard lock(settings_mutex_);
+            new_broadcast_speed_ = {mode, symbol_rate};
+        }
+        wake();
     }
 
     std::size_t pending() override { return (empty_p(send_port) ? 0 : 1) + held(); }
@@ -114,6 +133,8 @@ private:
         } while (serve_some());
         show_load(node_.pending());
 
+        if (state == Ending::State::due && node_.pending() == 0)
+            node_.sign_off();
         if (state == Ending::State::due && node_.pending() == 0) {
             node_.flush();
             publish_events({});
@@ -132,6 +153,7 @@ private:
     bool serve_some()
     {
         take_reports();
+        apply_broadcast_speed();
         while (const pmt::pmt_t message = delete_head_nowait(busy_port))
             take_busy(message);
         while (const pmt::pmt_t message = delete_head_nowait(confirm_port))
@@ -148,6 +170,20 @@ private:
         return packet || text;
     }
 
+    /// Here, since only this block's thread may use the node, and only now is its radio known.
+    void apply_broadcast_speed()
+    {
+        std::unique_lock lock(settings_mutex_);
+        const std::optional<node::Speed> speed = std::exchange(new_broadcast_speed_, std::nullopt);
+        lock.unlock();
+        try {
+            if (speed)
+                node_.set_broadcast_speed(speed->mode.empty() ? std::nullopt : speed);
+        } catch (const ::nlc::InputError& error) {
+            refuse_message(pack_pdu({}), error.what());
+        }
+    }
+
     void take_reports()
     {
         // Asked first, since the radio's last reports come before its end.
@@ -158,6 +194,7 @@ private:
             else
                 node_.sent(packet, clock_.now());
         }
+        node_.set_occupied(radio_.is_occupied(), clock_.now());
         if (has_ended)
             node_.refused_all("the radio has ended", clock_.now());
         publish_events({});
@@ -202,7 +239,9 @@ private:
             text = unpack_pdu(message);
             const std::size_t bytes = bytes_held_by(message);
             require_room_for(bytes);
-            tx_time_of(text); // It throws on a bad one.
+            if (tx_time_of(text) && adapts_) // It throws on a bad one.
+                throw ::nlc::InputError(
+                    "a station that adapts chooses its own times; leave out tx_time");
             const std::uint64_t id =
                 node_.send(text.bytes, addressee_in(text.metadata).value_or(to()));
             count_message(text.bytes.size(), 0);
@@ -238,7 +277,7 @@ private:
 
     void publish(const node::Transmission& transmission)
     {
-        Pdu packet{pmt::make_dict(), transmission.packet};
+        Pdu packet = transmission_pdu(transmission);
         if (transmission.begins)
             if (const pmt::pmt_t time = tx_time_of(unsettled_.at(*transmission.begins).text))
                 packet.metadata = pmt::dict_add(packet.metadata, tx_time_key, time);
@@ -273,6 +312,12 @@ private:
         refuse_message(pack_pdu(incomplete_pdu(broadcast)), node::Incomplete::cause);
     }
 
+    void publish(const node::Attempt& attempt, const Pdu&)
+    {
+        message_port_pub(attempt_port,
+                         pack_pdu(attempt_pdu(unsettled_.at(attempt.id).text, attempt)));
+    }
+
     void publish(const node::StorageFailure& failure, const Pdu&)
     {
         refuse_message(pack_pdu({}), failure.cause);
@@ -302,12 +347,14 @@ private:
         bool has_status = false;
     };
 
-    mutable std::mutex to_mutex_;
+    mutable std::mutex settings_mutex_;
     std::string to_;
+    std::optional<node::Speed> new_broadcast_speed_;
     StationClock clock_;
     StationRadio radio_;
     node::PacketNode node_;
     Inbox packets_;
+    const bool adapts_;
     bool awaits_confirm_ = false;
     std::map<std::uint64_t, Unsettled> unsettled_;
     std::size_t unsettled_bytes_ = 0;

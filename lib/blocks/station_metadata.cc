@@ -52,6 +52,15 @@ void put_signal(pmt::pmt_t& metadata, const std::optional<::nlc::link::Signal>& 
         put(metadata, offset_key, pmt::from_double(*signal->freq_offset_hz));
 }
 
+void put_speed(pmt::pmt_t& metadata, const std::optional<::nlc::link::Speed>& speed,
+               const char* mode_key, const char* rate_key)
+{
+    if (!speed)
+        return;
+    put(metadata, mode_key, pmt::intern(speed->mode));
+    put(metadata, rate_key, pmt::from_double(speed->symbol_rate));
+}
+
 } // namespace
 
 std::optional<std::string> addressee_in(const pmt::pmt_t& metadata)
@@ -75,9 +84,49 @@ std::uint64_t received_id_in(const pmt::pmt_t& metadata)
 
 std::optional<::nlc::link::Signal> signal_in(const pmt::pmt_t& metadata)
 {
-    if (const std::optional<double> snr_db = number_at(metadata, "snr_db"))
-        return ::nlc::link::Signal{*snr_db, number_at(metadata, "freq_offset")};
-    return std::nullopt;
+    const std::optional<double> snr_db = number_at(metadata, "snr_db");
+    if (!snr_db)
+        return std::nullopt;
+    ::nlc::link::Signal signal{*snr_db, number_at(metadata, "freq_offset")};
+    const pmt::pmt_t mode = value_at(metadata, "mode"), is_fading = value_at(metadata, "is_fading");
+    if (const auto symbol_rate = number_at(metadata, "symbol_rate");
+        symbol_rate && mode && pmt::is_symbol(mode))
+        signal.speed = {pmt::symbol_to_string(mode), *symbol_rate};
+    signal.is_fading = is_fading && pmt::is_true(is_fading);
+    signal.frequency_hz = number_at(metadata, "frequency");
+    return signal;
+}
+
+Pdu transmission_pdu(const ::nlc::node::Transmission& transmission)
+{
+    Pdu pdu{pmt::make_dict(), transmission.packet};
+    put_speed(pdu.metadata, transmission.speed, "tx_mode", "tx_symbol_rate");
+    if (transmission.frequency_hz)
+        put(pdu.metadata, "tx_frequency", pmt::from_double(*transmission.frequency_hz));
+    if (transmission.may_move)
+        put(pdu.metadata, "tx_may_move", pmt::PMT_T);
+    return pdu;
+}
+
+::nlc::link::Speed tx_speed_in(const pmt::pmt_t& metadata, ::nlc::link::Speed usual)
+{
+    const pmt::pmt_t mode = value_at(metadata, "tx_mode");
+    const std::optional<double> symbol_rate = number_at(metadata, "tx_symbol_rate");
+    if ((mode && !pmt::is_symbol(mode)) || (!symbol_rate && value_at(metadata, "tx_symbol_rate")))
+        throw ::nlc::InputError(
+            "the metadata `tx_mode` must be a symbol, and `tx_symbol_rate` a number");
+    return {mode ? pmt::symbol_to_string(mode) : std::move(usual.mode),
+            symbol_rate.value_or(usual.symbol_rate)};
+}
+
+Pdu attempt_pdu(Pdu message, const ::nlc::node::Attempt& attempt)
+{
+    put_addressee(message.metadata, attempt.to);
+    put(message.metadata, "tries", from_size(attempt.tries));
+    put(message.metadata, "is_repeat", pmt::from_bool(attempt.is_repeat));
+    put(message.metadata, "done", pmt::from_double(attempt.done));
+    put_speed(message.metadata, attempt.speed, "mode", "symbol_rate");
+    return message;
 }
 
 void put_sender(pmt::pmt_t& metadata, const std::string& from)
@@ -126,6 +175,7 @@ Pdu status_pdu(Pdu message, const Status& status)
 {
     put(message.metadata, "state", pmt::intern(name_of(status.state)));
     put(message.metadata, "tries", from_size(status.tries));
+    put_speed(message.metadata, status.speed, "mode", "symbol_rate");
     if (status.state == Status::State::failed)
         put(message.metadata, "error", pmt::intern(status.cause));
     if (status.state == Status::State::delivered) {

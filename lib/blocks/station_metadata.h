@@ -21,5 +21,10 @@ void put_cost(pmt::pmt_t& metadata, const ::nlc::link::Cost& cost);
 Pdu received_pdu(const ::nlc::node::Received& received, const pmt::pmt_t& modem);
 Pdu incomplete_pdu(const ::nlc::node::Incomplete& broadcast);
 Pdu status_pdu(Pdu message, const ::nlc::node::Status& status);
+/// For `to_radio`: the packet, and how to send it.
+Pdu transmission_pdu(const ::nlc::node::Transmission& transmission);
+/// `usual`, but for what `tx_mode` and `tx_symbol_rate` say. Throws InputError on a wrong type.
+::nlc::link::Speed tx_speed_in(const pmt::pmt_t& metadata, ::nlc::link::Speed usual);
+Pdu attempt_pdu(Pdu message, const ::nlc::node::Attempt& attempt);
 
 } // namespace gr::nlc

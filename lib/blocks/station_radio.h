@@ -23,6 +23,7 @@ public:
 
     /// Any thread may ask.
     ::nlc::link::RadioProfile profile() const;
+    bool is_occupied() const { return subscription_.is_occupied(); }
     bool ignores_busy() const { return carrier_sense_ == false; }
 
     std::vector<RadioSubscription::Report> take_reports() { return subscription_.take_reports(); }

@@ -36,6 +36,15 @@ std::string checked_callsign(std::string_view callsign)
     return capitals;
 }
 
+std::string station_of(std::string_view callsign)
+{
+    constexpr std::string_view ssid_0 = "-0";
+    if (callsign.size() > ssid_0.size() &&
+        callsign.substr(callsign.size() - ssid_0.size()) == ssid_0)
+        callsign.remove_suffix(ssid_0.size());
+    return std::string(callsign);
+}
+
 Bytes packed_callsign(std::string_view callsign)
 {
     const std::size_t triples =

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bitset>
+#include <utility>
 
 namespace nlc::link {
 namespace {
@@ -24,6 +25,12 @@ constexpr std::size_t max_counted_transmissions = 32;
 /// After this long on the air, a station lets others have a turn.
 constexpr Seconds longest_turn = 10;
 
+/// However many turns follow each other without contention, others get a chance after this long.
+constexpr Seconds longest_run = 45;
+
+/// On a crowded band a gap may never come.
+constexpr Seconds occupied_patience = 10;
+
 /// A `busy` that never ends, as when a receiver fails, must not silence the station for good.
 constexpr Seconds least_busy_patience = 30;
 
@@ -39,6 +46,7 @@ void ChannelAccess::set_busy(bool busy, Seconds now)
 {
     has_busy_signal_ = true;
     if (busy) {
+        agreed_wait_.reset();
         // The reply to our own packet is no sign of contention.
         if (busy_until_ <= now && now > awaiting_until_ + timing_.slot())
             note_traffic(now);
@@ -48,6 +56,17 @@ void ChannelAccess::set_busy(bool busy, Seconds now)
         const bool may_be_answered = now - reply_heard_at_ > timing_.slot();
         contend_from(now + timing_.turnaround() + (may_be_answered ? timing_.slot() : 0));
     }
+}
+
+void ChannelAccess::set_occupied(bool is_occupied, Seconds now)
+{
+    if (is_occupied == occupied_since_.has_value())
+        return;
+    occupied_since_ = is_occupied ? std::optional(now) : std::nullopt;
+    if (is_occupied)
+        agreed_wait_.reset();
+    else if (!agreed_wait_)
+        contend_from(now);
 }
 
 void ChannelAccess::note_heard(const std::string& sender, Seconds now)
@@ -66,12 +85,27 @@ void ChannelAccess::note_reply(const std::string& sender, Seconds now)
     clear_at_ = now + timing_.turnaround();
 }
 
+void ChannelAccess::note_unnamed_reply(Seconds now)
+{
+    // It may be the echo of our own, or a late copy.
+    if (now > sent_at_ + longest_turn)
+        note_heard("", now);
+    reply_heard_at_ = now;
+    clear_at_ = now + timing_.turnaround();
+}
+
 void ChannelAccess::note_overheard(const Data& data, Seconds now)
+{
+    note_overheard(now + timing_.to_be_answered(data.to), now);
+}
+
+void ChannelAccess::note_overheard(Seconds until, Seconds now)
 {
     data_overheard_at_ = now;
     if (!has_busy_signal_)
         note_traffic(now);
-    leave_room_for(data.to, now);
+    agreed_wait_.reset();
+    contend_from(until);
 }
 
 void ChannelAccess::note_overheard(const Reply& reply, Seconds now)
@@ -99,63 +133,90 @@ void ChannelAccess::note_answered(Seconds now)
     awaiting_until_ = -never;
 }
 
+void ChannelAccess::take_turn(Seconds now, Seconds peers_slot)
+{
+    if (neighbours_at(now) > 1)
+        return;
+    // Long enough to notice a peer that has waited as `yield_turn` says.
+    agreed_wait_ = now - run_began_ > longest_run ? 2 * peers_slot + timing_.slot() : 0;
+}
+
+void ChannelAccess::yield_turn(Seconds now, Seconds peers_slot)
+{
+    run_began_ = never;
+    if (neighbours_at(now) <= 1)
+        agreed_wait_ = peers_slot + random_up_to(timing_.slot());
+}
+
+bool ChannelAccess::is_contended(Seconds now) const { return neighbours_at(now) > 1; }
+
 Seconds ChannelAccess::idle_at() const
 {
     return unreported_.empty() ? std::max(busy_until_, sent_at_) : never;
 }
 
-Seconds ChannelAccess::reply_at(std::size_t bytes) const
+Seconds ChannelAccess::reply_at(Seconds airtime) const
 {
-    const Seconds allowed_at = duty_cycle_.allows_at(bytes, 1);
+    const Seconds allowed_at = duty_cycle_.allows_at(airtime, 1);
     return senses_carrier() ? std::max(allowed_at, idle_at()) : allowed_at;
 }
 
-Seconds ChannelAccess::message_at(std::size_t bytes) const
+Seconds ChannelAccess::message_at(Seconds airtime) const
 {
-    const Seconds allowed_at = duty_cycle_.allows_at(bytes, DutyCycle::share_for_messages);
+    const Seconds allowed_at = duty_cycle_.allows_at(airtime, DutyCycle::share_for_messages);
     if (!senses_carrier())
         return allowed_at;
-    return std::max({allowed_at, idle_at(), awaiting_until_, clear_at_ + contention_wait_});
+    // With an agreed wait, what still seems to be there is the peer's last packet.
+    const Seconds unoccupied_at =
+        occupied_since_ && !agreed_wait_ ? *occupied_since_ + occupied_patience : -never;
+    return std::max({allowed_at, idle_at(), awaiting_until_, unoccupied_at,
+                     clear_at_ + agreed_wait_.value_or(contention_wait_)});
 }
 
-bool ChannelAccess::has_room_for_fragment(std::size_t bytes, Seconds now) const
+bool ChannelAccess::has_room_for_fragment(Seconds airtime, Seconds now) const
 {
-    const bool is_allowed = duty_cycle_.allows_at(bytes, DutyCycle::share_for_messages) <= now;
+    const bool is_allowed = duty_cycle_.allows_at(airtime, DutyCycle::share_for_messages) <= now;
     return is_allowed && (!senses_carrier() || sent_at_ - now < longest_turn);
 }
 
-Transmission ChannelAccess::send_reply(Bytes packet, Seconds now)
+void ChannelAccess::note_reply_sent(const Transmission& reply, Seconds now)
 {
-    Transmission transmission = send(std::move(packet), true, now);
+    note_sent(reply, true, now);
+    agreed_wait_.reset();
+    run_began_ = never;
     contend_from(sent_at_);
-    return transmission;
 }
 
-Transmission ChannelAccess::send_message(Bytes packet, Seconds now)
+void ChannelAccess::note_message_sent(const Transmission& message, Seconds now)
 {
     if (now > sent_at_ + timing_.slot())
         turn_began_ = now;
-    Transmission transmission = send(std::move(packet), false, now);
+    if (now >= sent_at_ && agreed_wait_ != 0)
+        run_began_ = now;
+    run_began_ = std::min(run_began_, now);
+    agreed_wait_.reset();
+    note_sent(message, false, now);
     if (sent_at_ - turn_began_ > longest_turn)
         contend_from(sent_at_ + timing_.turnaround() + timing_.slot());
-    return transmission;
 }
 
-void ChannelAccess::await(const std::string& peer)
+void ChannelAccess::await(Seconds time_to_reply)
 {
-    awaiting_until_ = sent_at_ + timing_.to_be_answered(peer) + timing_.slot();
+    awaiting_until_ = sent_at_ + time_to_reply + timing_.slot();
 }
 
-Transmission ChannelAccess::send(Bytes packet, bool is_reply, Seconds now)
+void ChannelAccess::note_sent(const Transmission& transmission, bool is_reply, Seconds now)
 {
-    duty_cycle_.spend(packet.size(), now);
-    sent_at_ = std::max(sent_at_, now) + timing_.to_send(packet.size());
+    // A radio that adapts sends what it is given at one time in one keying.
+    const bool continues = timing_.adapts() && now == std::exchange(handed_over_at_, now);
+    duty_cycle_.spend(timing_.airtime(transmission), continues, now);
+    const Seconds duration = timing_.to_send(transmission) - (continues ? timing_.turnaround() : 0);
+    sent_at_ = std::max(sent_at_, now) + duration;
     // A modem that took many packets at once may be far faster than we think.
     if (!senses_carrier())
         sent_at_ = std::min(sent_at_, now + window_fragments * timing_.to_send(timing_.mtu()));
     if (timing_.radio().reports_sent)
-        unreported_.push_back({packet, now, is_reply});
-    return {std::move(packet), std::nullopt};
+        unreported_.push_back({transmission.packet, now, duration, is_reply});
 }
 
 bool ChannelAccess::note_report(ByteView packet, Seconds now)
@@ -194,8 +255,7 @@ Seconds ChannelAccess::report_due_at() const
         return never;
     // Long, since a packet with a `tx_time` waits in the radio.
     const Unreported& first = unreported_.front();
-    return std::max(first.since, last_report_at_) + timing_.to_send(first.packet.size()) +
-           longest_stall;
+    return std::max(first.since, last_report_at_) + first.duration + longest_stall;
 }
 
 Seconds ChannelAccess::backoff(unsigned failures, Seconds exchange, Seconds now)
@@ -217,17 +277,17 @@ void ChannelAccess::contend_from(Seconds clear_at)
 {
     // The greater of several draws would crowd the last slots, so each replaces the one before.
     clear_at_ = std::max(clear_at_, clear_at);
-    contention_wait_ = random_up_to(slots_at(clear_at) * timing_.slot());
+    contention_wait_ = random_up_to(
+        std::max(least_slots, slots_per_neighbour * neighbours_at(clear_at)) * timing_.slot());
 }
 
-double ChannelAccess::slots_at(Seconds time) const
+std::ptrdiff_t ChannelAccess::neighbours_at(Seconds time) const
 {
     const auto is_recent = [time](const auto& heard) {
         return time - heard.second < neighbour_time;
     };
     const auto& heard = neighbours_.entries();
-    return std::max(least_slots,
-                    slots_per_neighbour * std::count_if(heard.begin(), heard.end(), is_recent));
+    return std::count_if(heard.begin(), heard.end(), is_recent);
 }
 
 Seconds ChannelAccess::random_up_to(Seconds longest)

@@ -10,21 +10,18 @@ constexpr double entries_per_window = 256;
 
 } // namespace
 
-Seconds DutyCycle::cost_of(std::size_t bytes) const
+Seconds DutyCycle::cost_of(Seconds airtime) const { return airtime + timing_.radio().turnaround; }
+
+bool DutyCycle::has_room_for(Seconds airtime) const
 {
-    return timing_.radio().airtime(bytes) + timing_.radio().turnaround;
+    return !has_limit() || cost_of(airtime) <= share_for_messages * budget();
 }
 
-bool DutyCycle::has_room_for(std::size_t bytes) const
-{
-    return !has_limit() || cost_of(bytes) <= share_for_messages * budget();
-}
-
-Seconds DutyCycle::allows_at(std::size_t bytes, double share) const
+Seconds DutyCycle::allows_at(Seconds airtime, double share) const
 {
     if (spent_.empty())
         return -never;
-    Seconds room = share * budget() - cost_of(bytes);
+    Seconds room = share * budget() - cost_of(airtime);
     for (auto entry = spent_.rbegin(); entry != spent_.rend(); ++entry) {
         room -= entry->amount;
         if (room < 0)
@@ -33,11 +30,11 @@ Seconds DutyCycle::allows_at(std::size_t bytes, double share) const
     return -never;
 }
 
-void DutyCycle::spend(std::size_t bytes, Seconds now)
+void DutyCycle::spend(Seconds airtime, bool continues, Seconds now)
 {
     if (!has_limit())
         return;
-    const Seconds amount = cost_of(bytes);
+    const Seconds amount = continues ? airtime : cost_of(airtime);
     // The modem may still be sending earlier packets.
     const Seconds end = amount + (spent_.empty() ? now : std::max(now, spent_.back().last_end));
     if (spent_.empty() || end - spent_.back().first_end > limit_.window / entries_per_window)

@@ -14,11 +14,12 @@ public:
 
     DutyCycle(DutyLimit limit, const Timing& timing) : limit_(limit), timing_(timing) {}
 
-    /// Whether a message's packet of this size can ever be sent.
-    bool has_room_for(std::size_t bytes) const;
-    /// From when a packet of this size keeps within `share` of the limit.
-    Seconds allows_at(std::size_t bytes, double share) const;
-    void spend(std::size_t bytes, Seconds now);
+    /// Whether a message's packet that takes so long can ever be sent.
+    bool has_room_for(Seconds airtime) const;
+    /// From when such a packet keeps within `share` of the limit.
+    Seconds allows_at(Seconds airtime, double share) const;
+    /// A packet that `continues` a transmission costs no turnaround.
+    void spend(Seconds airtime, bool continues, Seconds now);
     /// A packet that was handed over at `since` has left only `now`, and so counts for longer.
     void note_sent(Seconds since, Seconds now);
 
@@ -31,7 +32,7 @@ private:
     bool has_limit() const { return limit_.share < 1; }
     Seconds budget() const { return limit_.share * limit_.window; }
     /// The transmitter may be on for all of the turnaround.
-    Seconds cost_of(std::size_t bytes) const;
+    Seconds cost_of(Seconds airtime) const;
 
     DutyLimit limit_;
     const Timing& timing_;

@@ -1,5 +1,6 @@
 #include "link/fragments.h"
 
+#include "coding/packet_mark.h"
 #include "coding/seal.h"
 #include <nlc/error.h>
 
@@ -32,12 +33,11 @@ std::size_t count_fragments(std::size_t room, const Payload& payload, Data heade
 std::vector<Bytes> packets_of(const LinkSettings& settings, std::size_t mtu, const Payload& payload,
                               const std::string& to, std::uint32_t number)
 {
-    const std::size_t seal_bytes = wrapped(settings, Bytes(mtu, 0)).size() - mtu;
     Data data;
     data.from = settings.callsign;
     data.to = to;
     data.number = number;
-    data.fragments = count_fragments(mtu - std::min(mtu, seal_bytes), payload, data);
+    data.fragments = count_fragments(mtu - std::min(mtu, seal_bytes(settings, mtu)), payload, data);
     data.check = check_of_payload(payload.bytes);
 
     const auto start_of = [&](std::size_t index) {
@@ -55,6 +55,21 @@ std::vector<Bytes> packets_of(const LinkSettings& settings, std::size_t mtu, con
 Bytes wrapped(const LinkSettings& settings, const Bytes& packet)
 {
     return settings.seal ? sealed(packet, no_fingerprint) : packet;
+}
+
+ByteView unsealed(ByteView bytes)
+{
+    if (!is_sealed(bytes))
+        return bytes;
+    const SealedFrame frame(bytes);
+    const bool is_sound =
+        frame.state == SealedFrame::State::whole && frame.passes_check(no_fingerprint);
+    return is_sound && is_packet(frame.inner) ? frame.inner : bytes;
+}
+
+std::size_t seal_bytes(const LinkSettings& settings, std::size_t packet_bytes)
+{
+    return settings.seal ? wrapped(settings, Bytes(packet_bytes, 0)).size() - packet_bytes : 0;
 }
 
 Cost cost_of(const LinkSettings& settings, const RadioProfile& radio, const Payload& payload,

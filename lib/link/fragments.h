@@ -24,6 +24,12 @@ std::vector<Bytes> packets_of(const LinkSettings& settings, std::size_t mtu, con
 /// A packet as it goes to the modem.
 Bytes wrapped(const LinkSettings& settings, const Bytes& packet);
 
+/// The packet in a sound seal. Anything else is left as it is, for the layer above to judge.
+ByteView unsealed(ByteView bytes);
+
+/// The bytes that a seal adds to a packet of this size.
+std::size_t seal_bytes(const LinkSettings& settings, std::size_t packet_bytes);
+
 /// Throws as `packets_of` does.
 Cost cost_of(const LinkSettings& settings, const RadioProfile& radio, const Payload& payload,
              const std::string& to);

@@ -3,12 +3,12 @@
 #include "coding/check.h"
 #include "coding/packet_mark.h"
 #include "link/callsign.h"
+#include "link/fields.h"
 #include "link/sequence_numbers.h"
 
 #include <boost/crc.hpp>
 
 #include <algorithm>
-#include <limits>
 
 namespace nlc::link {
 namespace {
@@ -36,30 +36,7 @@ constexpr AnswerCode answer_codes[] = {ack_code, selective_ack_code, too_old_cod
 constexpr std::uint16_t whole_window = 0xFFFF;
 constexpr double age_steps_per_doubling = 16;
 
-constexpr std::size_t number_bytes = 3;
 constexpr double snr_steps_per_db = 2;
-
-void write_big_endian(ByteWriter& writer, std::uint32_t value, std::size_t bytes)
-{
-    while (bytes-- > 0)
-        writer.fixed(static_cast<std::uint8_t>(value >> 8 * bytes));
-}
-
-std::uint32_t read_big_endian(ByteReader& reader, std::size_t bytes)
-{
-    std::uint32_t value = 0;
-    while (bytes-- > 0)
-        value = value << 8 | reader.fixed<std::uint8_t>();
-    return value;
-}
-
-template <typename Integer>
-Integer nearest(double value)
-{
-    using Limits = std::numeric_limits<Integer>;
-    return static_cast<Integer>(
-        std::clamp<double>(std::round(value), Limits::min(), Limits::max()));
-}
 
 void write_answer(ByteWriter& writer, const Ack& ack)
 {

@@ -41,7 +41,10 @@ struct TooOld {
 };
 
 /// The message arrived, and cannot be read.
-struct Nak {};
+struct Nak {
+    /// A bit for each message of a batch that cannot. Only adaptive packets carry it.
+    std::uint32_t messages = ~0u;
+};
 
 /// The receiver took these very bytes at least `age` ago. A sender whose message is younger has
 /// used a number twice, as after a boot with the same clock.

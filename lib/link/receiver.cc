@@ -15,12 +15,19 @@ constexpr double exchanges_in_usual_gap = 4;
 constexpr double broadcast_slowdown = 2;
 constexpr Seconds broadcast_patience = 15;
 
+std::optional<Delivery> checked(Delivery delivery, LinkEvents& events)
+{
+    if (check_of_payload(delivery.message.content) == delivery.message.check)
+        return delivery;
+    events.emplace_back(Unreadable{delivery.message.from, "a message's parts fail their check"});
+    return std::nullopt;
+}
+
 } // namespace
 
-Receiver::Receiver(const LinkSettings& settings, const Timing& timing, DuplicateFilter& duplicates,
-                   ReplyQueue& replies)
-    : settings_(settings), timing_(timing), duplicates_(duplicates), replies_(replies),
-      reassemblies_(max_reassemblies)
+Receiver::Receiver(LinkState& link, ReplyQueue& replies, HeaderContexts& contexts)
+    : timing_(link.timing), duplicates_(link.duplicates), replies_(replies), contexts_(contexts),
+      segment_reassemblies_(max_reassemblies), reassemblies_(max_reassemblies)
 {
 }
 
@@ -39,26 +46,70 @@ void Receiver::report_incomplete(LinkEvents& events, const Predicate& is_over)
     }
 }
 
-std::optional<Delivery> Receiver::take(const Data& data, const Reception& reception,
-                                       LinkEvents& events)
+bool Receiver::is_new(const Data& data, const Reception& reception)
 {
     if (const auto* original = duplicates_.original_of(data, reception.now)) {
         take_duplicate(data, *original, reception);
-        return std::nullopt;
+        return false;
     }
     if (const auto latest = duplicates_.overtaken_by(data, reception.now);
         latest && !timing_.radio().is_replay) {
-        reply(data, reception.receipt, {TooOld{*latest}}, reception.now);
+        reply(data, reception, {TooOld{*latest}});
+        return false;
+    }
+    return true;
+}
+
+std::optional<Delivery> Receiver::take(const AdaptiveData& data, const Reception& reception,
+                                       LinkEvents& events)
+{
+    Data message{data.name.from, data.name.to, data.name.number, 0, 1, 0, data.content};
+    message.check = data.segment ? data.segment->check : check_of_payload(data.content);
+    const bool is_new_message = is_new(message, reception);
+    // A late copy must not set a context back, but after a restart it is all that there is.
+    if (is_new_message || !contexts_.has(data.name))
+        contexts_.set(data.name);
+    if (!is_new_message)
+        return std::nullopt;
+    if (data.segment)
+        return take_segment(std::move(message), *data.segment, reception, events);
+    return Delivery{std::move(message), reception.packet_bytes, reception.signal, reception.terms};
+}
+
+std::optional<Delivery> Receiver::take_segment(Data message, const SegmentHeader& segment,
+                                               const Reception& reception, LinkEvents& events)
+{
+    const MessageKey key(message.from, message.to, message.number, message.check, segment.total);
+    SegmentReassembly& reassembly =
+        segment_reassemblies_.use(key, SegmentReassembly(segment.total));
+    reassembly.add(segment.offset, message.content, reception.packet_bytes);
+    if (!reassembly.is_whole()) {
+        replies_.add({message, reception.terms, reception.signal, reception.now},
+                     reassembly.held());
         return std::nullopt;
     }
+    replies_.withdraw(message);
+    message.content = reassembly.payload();
+    message.fragments = reassembly.packets();
+    Delivery delivery{
+        std::move(message), reassembly.packet_bytes(), reception.signal, reception.terms, true,
+        segment.is_batch};
+    segment_reassemblies_.erase(key);
+    return checked(std::move(delivery), events);
+}
 
+std::optional<Delivery> Receiver::take(const Data& data, const Reception& reception,
+                                       LinkEvents& events)
+{
+    if (!is_new(data, reception))
+        return std::nullopt;
     // A sender finishes one broadcast before it begins the next.
     if (data.to.empty())
         report_incomplete(events, [&](const MessageKey& key, Seconds) {
             return std::get<0>(key) == data.from && std::get<2>(key) != data.number;
         });
     if (data.fragments == 1)
-        return Delivery{data, reception.packet_bytes, reception.signal, reception.receipt};
+        return Delivery{data, reception.packet_bytes, reception.signal, reception.terms};
     return take_fragment(data, reception, events);
 }
 
@@ -73,7 +124,7 @@ void Receiver::take_duplicate(const Data& data, const DuplicateFilter::Message& 
         exchanges_in_usual_gap * timing_.exchange(reception.packet_bytes, data.from);
     if (original.longest_gap > usual_gap && std::holds_alternative<Ack>(*original.answer))
         answers.insert(answers.begin(), DuplicateNotice::of_age(reception.now - original.taken_at));
-    reply(data, reception.receipt, answers, reception.now);
+    reply(data, reception, answers);
 }
 
 std::optional<Delivery> Receiver::take_fragment(const Data& fragment, const Reception& reception,
@@ -98,19 +149,17 @@ std::optional<Delivery> Receiver::take_fragment(const Data& fragment, const Rece
     if (!reassembly.is_whole()) {
         // The sender cannot hear a reply until it has sent the rest of the window.
         const std::size_t window_end = (fragment.index / window_fragments + 1) * window_fragments;
-        const Seconds rest = reassembly.missing(fragment.index, window_end).size() *
-                             timing_.to_send(reception.packet_bytes);
-        reply(fragment, reception.receipt, {reassembly.selective_ack()}, reception.now + rest);
+        const Seconds rest =
+            reassembly.missing(fragment.index, window_end).size() *
+            timing_.to_send(reception.packet_bytes, timing_.speed_matching(reception.signal));
+        reply(fragment, reception, {reassembly.selective_ack()}, rest);
         return std::nullopt;
     }
 
-    Delivery delivery{fragment, reassembly.packet_bytes(), reception.signal, reception.receipt};
+    Delivery delivery{fragment, reassembly.packet_bytes(), reception.signal, reception.terms, true};
     delivery.message.content = reassembly.payload();
     drop_reassembly(key);
-    if (check_of_payload(delivery.message.content) == fragment.check)
-        return delivery;
-    events.emplace_back(Unreadable{fragment.from, "a message's parts fail their check"});
-    return std::nullopt;
+    return checked(std::move(delivery), events);
 }
 
 void Receiver::await_rest(const MessageKey& key, const Data& fragment, const Reception& reception)
@@ -120,10 +169,12 @@ void Receiver::await_rest(const MessageKey& key, const Data& fragment, const Rec
         return;
     const std::size_t later = fragment.fragments - 1 - fragment.index;
     // A recording may be played at any speed, so only its end or the next broadcast tells.
-    overdue_at_[key] = timing_.radio().is_replay ? never
-                                                 : reception.now + broadcast_patience +
-                                                       broadcast_slowdown * later *
-                                                           timing_.to_send(reception.packet_bytes);
+    overdue_at_[key] = timing_.radio().is_replay
+                           ? never
+                           : reception.now + broadcast_patience +
+                                 broadcast_slowdown * later *
+                                     timing_.to_send(reception.packet_bytes,
+                                                     timing_.speed_matching(reception.signal));
 }
 
 void Receiver::drop_reassembly(const MessageKey& key)
@@ -134,7 +185,7 @@ void Receiver::drop_reassembly(const MessageKey& key)
 
 void Receiver::answer(const Delivery& delivery, const Answer& answer, Seconds now)
 {
-    reply(delivery.message, delivery.receipt, {answer}, now);
+    replies_.add({delivery.message, delivery.terms, delivery.signal, now}, {answer});
 }
 
 void Receiver::poll(Seconds now, LinkEvents& events)
@@ -150,11 +201,10 @@ Seconds Receiver::next_due() const
     return due;
 }
 
-void Receiver::reply(const Data& data, std::uint32_t receipt, const std::vector<Answer>& answers,
-                     Seconds from)
+void Receiver::reply(const Data& data, const Reception& reception,
+                     const std::vector<Answer>& answers, Seconds rest)
 {
-    if (!settings_.listen && !data.to.empty())
-        replies_.add(data, receipt, answers, from + timing_.turnaround());
+    replies_.add({data, reception.terms, reception.signal, reception.now}, answers, rest);
 }
 
 } // namespace nlc::link

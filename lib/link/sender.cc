@@ -11,42 +11,58 @@ constexpr std::size_t max_addressees = 1024;
 
 } // namespace
 
-Sender::Sender(const LinkSettings& settings, const Timing& timing, ChannelAccess& channel,
-               DuplicateFilter& duplicates)
-    : settings_(settings), timing_(timing), channel_(channel), duplicates_(duplicates)
-{
-}
-
 void Sender::start(Seconds used_until)
 {
-    numbers_ = SequenceNumbers(used_until);
-    if (const std::optional<std::uint32_t> last = duplicates_.last_sent())
-        numbers_.jump_past(*last);
+    link_.numbers = SequenceNumbers(used_until);
+    if (const std::optional<std::uint32_t> last = link_.duplicates.last_sent())
+        link_.numbers.jump_past(*last);
 }
 
 void Sender::add(Outgoing message)
 {
-    if (queues_.size() == max_addressees && queues_.count(message.to) == 0)
+    const std::string station = station_of(message.to);
+    if (queues_.size() == max_addressees && queues_.count(station) == 0)
         throw InputError("messages are waiting for 1024 stations already");
-    Queue& queue = queues_[message.to];
+    Queue& queue = queues_[station];
     if (queue.first)
         queue.rest.push_back(std::move(message));
     else
-        queue.first = std::make_unique<Transfer>(settings_, timing_, channel_, std::move(message));
+        queue.first = std::make_unique<Transfer>(link_, std::move(message));
     ++pending_;
 }
 
 bool Sender::take(const Reply& reply, const std::optional<Signal>& signal, Seconds now,
                   LinkEvents& events)
 {
-    const auto queue = queues_.find(reply.from);
+    const auto queue = queues_.find(station_of(reply.from));
     if (queue == queues_.end() || !queue->second.first->is_answered_by(reply))
         return false;
-    if (const auto* too_old = std::get_if<TooOld>(&reply.answer))
-        numbers_.jump_past(too_old->latest);
     queue->second.first->take(reply, signal, now, events);
     drop_ended();
     return true;
+}
+
+Transfer* Sender::answered_by(const TagCheck& tag) const
+{
+    std::vector<Transfer*> latest;
+    latest.reserve(queues_.size());
+    for (const auto& [to, queue] : queues_)
+        latest.push_back(queue.first.get());
+    const auto end =
+        latest.begin() + static_cast<std::ptrdiff_t>(std::min(latest.size(), max_reply_candidates));
+    std::partial_sort(latest.begin(), end, latest.end(), [](Transfer* one, Transfer* other) {
+        return one->last_sent_at() > other->last_sent_at();
+    });
+    const auto found =
+        std::find_if(latest.begin(), end, [&](Transfer* one) { return one->is_answered_by(tag); });
+    return found == end ? nullptr : *found;
+}
+
+void Sender::take(Transfer& transfer, const AdaptiveReply& reply,
+                  const std::optional<Signal>& signal, Seconds now, LinkEvents& events)
+{
+    transfer.take(reply, signal, now, events);
+    drop_ended();
 }
 
 void Sender::take_report(ByteView packet, const std::optional<std::string>& refusal,
@@ -55,6 +71,13 @@ void Sender::take_report(ByteView packet, const std::optional<std::string>& refu
     for (auto& [to, queue] : queues_)
         if (queue.first->take_report(packet, refusal, events))
             return drop_ended();
+}
+
+void Sender::abandon_adaptive(LinkEvents& events)
+{
+    for (auto& [to, queue] : queues_)
+        queue.first->abandon_if_adaptive(events);
+    drop_ended();
 }
 
 void Sender::poll(Seconds now, const Stop& stop, LinkEvents& events)
@@ -66,15 +89,13 @@ void Sender::poll(Seconds now, const Stop& stop, LinkEvents& events)
     drop_ended();
     for (Transfer* next = nullptr; (next = next_in_line()) && sends_at(*next) <= now;
          drop_ended()) {
-        if (next->needs_payload()) {
-            next->make_payload(stop, events);
-        } else if (next->needs_number()) {
-            const std::uint32_t number = numbers_.take(now);
-            duplicates_.note_sent(number);
-            next->set_number(number, events);
-        } else {
-            next->send(now, events);
-        }
+        std::deque<Outgoing>& rest = queues_.at(station_of(next->to())).rest;
+        if (next->needs_payload())
+            next->make_payloads(rest, now, stop, events);
+        else if (next->needs_number())
+            next->take_number(now, events);
+        else
+            next->send(!rest.empty(), now, events);
     }
 }
 
@@ -92,10 +113,8 @@ Seconds Sender::next_due() const
 
 Seconds Sender::sends_at(const Transfer& transfer) const
 {
-    // Its size is not known before its payload is.
-    const std::size_t bytes = transfer.needs_payload() ? 1 : transfer.next_bytes();
-    return std::max(channel_.message_at(bytes),
-                    transfer.needs_number() ? numbers_.ready_at() : -never);
+    return std::max(link_.channel.message_at(transfer.next_airtime()),
+                    transfer.needs_number() ? link_.numbers.ready_at() : -never);
 }
 
 Transfer* Sender::next_in_line() const
@@ -113,13 +132,12 @@ void Sender::drop_ended()
     for (auto entry = queues_.begin(); entry != queues_.end();) {
         auto& [first, rest] = entry->second;
         if (first->has_ended()) {
-            --pending_;
+            pending_ -= first->messages();
             if (rest.empty()) {
                 entry = queues_.erase(entry);
                 continue;
             }
-            first =
-                std::make_unique<Transfer>(settings_, timing_, channel_, std::move(rest.front()));
+            first = std::make_unique<Transfer>(link_, std::move(rest.front()));
             rest.pop_front();
         }
         ++entry;

@@ -1,7 +1,5 @@
 #pragma once
 
-#include "link/duplicate_filter.h"
-#include "link/sequence_numbers.h"
 #include "link/transfer.h"
 
 #include <map>
@@ -14,8 +12,7 @@ namespace nlc::link {
 /// other.
 class Sender {
 public:
-    Sender(const LinkSettings& settings, const Timing& timing, ChannelAccess& channel,
-           DuplicateFilter& duplicates);
+    explicit Sender(LinkState& link) : link_(link) {}
 
     /// Before the first `poll`. No number is taken from the tick of `used_until`, or an earlier
     /// one.
@@ -26,8 +23,13 @@ public:
     /// False if it answers none of our packets.
     bool take(const Reply& reply, const std::optional<Signal>& signal, Seconds now,
               LinkEvents& events);
+    /// The transfer that an adaptive reply answers, or null. Pass both to `take`.
+    Transfer* answered_by(const TagCheck& tag) const;
+    void take(Transfer& transfer, const AdaptiveReply& reply, const std::optional<Signal>& signal,
+              Seconds now, LinkEvents& events);
     void take_report(ByteView packet, const std::optional<std::string>& refusal,
                      LinkEvents& events);
+    void abandon_adaptive(LinkEvents& events);
     void poll(Seconds now, const Stop& stop, LinkEvents& events);
 
     Seconds next_due() const;
@@ -45,11 +47,7 @@ private:
     Transfer* next_in_line() const;
     void drop_ended();
 
-    const LinkSettings& settings_;
-    const Timing& timing_;
-    ChannelAccess& channel_;
-    DuplicateFilter& duplicates_;
-    SequenceNumbers numbers_{0};
+    LinkState& link_;
     std::map<std::string, Queue> queues_;
     std::size_t pending_ = 0;
     Seconds polled_at_ = -never;

@@ -37,6 +37,9 @@ public:
     /// Numbers never run ahead of the clock, so a second message waits for the next tick.
     Seconds ready_at() const { return static_cast<double>(last_tick_ + 1) / numbers_per_second; }
 
+    /// How many `take` could give at once, counting back from its result.
+    std::int64_t unused_at(Seconds now) const { return tick_at(now) - last_tick_; }
+
     std::uint32_t take(Seconds now)
     {
         last_tick_ = tick_at(now);

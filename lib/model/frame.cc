@@ -43,7 +43,7 @@ Bytes check_of_text(const Model* model, std::string_view text)
 
 DecodeError unknown_tag(std::uint8_t tag)
 {
-    if (tag == packet_mark)
+    if (is_packet_mark(tag))
         return DecodeError("this is a station's packet and not a frame; a station is needed to "
                            "read it: the NLC Station block, or nlc-chat");
     return DecodeError(fmt::format("frame needs model tag {}, which is not loaded; {}", tag,
@@ -169,7 +169,7 @@ const Model& Decoder::model_for(std::uint8_t tag) const
 std::optional<std::uint64_t> Decoder::fingerprint_for(ByteView inner) const
 {
     const std::uint8_t tag = tag_of(inner);
-    if (tag == plain_tag || tag == packet_mark || tag == context_tag)
+    if (tag == plain_tag || is_packet_mark(tag) || tag == context_tag)
         return no_fingerprint;
     return fingerprint_of(tag);
 }

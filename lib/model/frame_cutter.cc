@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t most_skipped_bytes = 4096;
 
 /// Long enough for the rest of a real frame, whose text may hold a sealed frame of its own.
-constexpr std::chrono::milliseconds patience(500);
+constexpr std::chrono::milliseconds stall_patience(500);
 
 } // namespace
 
@@ -50,7 +50,7 @@ bool FrameCutter::is_held_up() const { return find_whole_frame().has_value(); }
 
 FrameCutter::Time FrameCutter::deadline(Time now)
 {
-    deadline_ = deadline_.value_or(now + patience);
+    deadline_ = deadline_.value_or(now + stall_patience);
     return *deadline_;
 }
 

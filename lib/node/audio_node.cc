@@ -1,4 +1,7 @@
+#include "node/adaptation.h"
 #include "node/node_impl.h"
+
+#include <nlc/morse.h>
 
 #include <algorithm>
 #include <deque>
@@ -6,36 +9,39 @@
 namespace nlc::node {
 namespace {
 
-/// At the slowest rates a packet is cut down, so that it holds the channel no longer than this.
-constexpr Seconds longest_burst = 60;
-/// Room for a fragment's header with the longest call signs, a seal, and some content.
-constexpr std::size_t least_useful_mtu = 48;
+/// Enough for a call at the slowest rate, with the longest call signs.
+constexpr Seconds longest_keying = 100;
+/// A wider burst has nowhere to go in a voice channel.
+constexpr double widest_to_move_hz = 900;
 
-AudioSettings checked(AudioSettings audio)
+const AudioSettings& checked(const AudioSettings& audio)
 {
     if (!(audio.level > 0 && audio.level <= 1))
         throw InputError("level must be above 0 and at most 1");
     if (!(audio.lead_in >= 0 && audio.lead_in <= 10))
         throw InputError("lead_in must be 0 to 10 seconds");
-    modem::Passband& passband = audio.passband;
-    while (passband.width() > audio.bandwidth && std::isfinite(passband.symbol_rate) &&
-           passband.symbol_rate / 2 >= modem::Passband::min_symbol_rate)
-        passband.symbol_rate /= 2;
-    passband.check(audio.sample_rate);
-    if (!(passband.width() <= audio.bandwidth))
-        throw InputError("bandwidth is too narrow for the slowest bursts, which take 26 Hz");
+    audio.passband.check(audio.sample_rate);
     return audio;
 }
 
-std::function<RadioProfile()> radio_of(const AudioSettings& audio)
+std::function<RadioProfile()> radio_of(const AudioSettings& audio, const Adaptation& adaptation)
 {
-    RadioProfile profile = burst_profile(audio.mode, audio.passband.symbol_rate);
+    const Speed usual{audio.mode, audio.passband.symbol_rate};
+    if (!adaptation.is_on && width_of(usual) > adaptation.bandwidth)
+        throw InputError("symbol_rate makes the signal wider than bandwidth");
+    std::vector<Speed> choices;
+    for (const modem::Speed& speed : modem::audio_speeds())
+        choices.push_back({std::string(speed.mode), speed.symbol_rate});
+    RadioProfile profile = adaptive_profile(usual, std::move(choices), longest_keying, true);
     profile.turnaround = std::max(audio.turnaround, audio.lead_in);
     profile.carrier_sense = profile.reports_sent = true;
-    if (audio.passband.symbol_rate < modem::Passband().symbol_rate)
-        while (profile.mtu > least_useful_mtu && profile.airtime(profile.mtu) > longest_burst)
-            --profile.mtu;
     return [profile] { return profile; };
+}
+
+Signal signal_of(const modem::ReceivedBurst& burst)
+{
+    return {burst.snr_db, burst.freq_offset_hz, Speed{std::string(burst.mode), burst.symbol_rate},
+            burst.is_fading, burst.frequency_hz};
 }
 
 } // namespace
@@ -43,8 +49,9 @@ std::function<RadioProfile()> radio_of(const AudioSettings& audio)
 /// A half-duplex radio on the samples' clock.
 class AudioNode::Modem {
 public:
-    Modem(Impl& node, AudioSettings audio, Seconds start_time)
-        : node_(node), audio_(std::move(audio)), start_time_(start_time),
+    Modem(Impl& node, AudioSettings audio, const Adaptation& adaptation, Seconds start_time)
+        : node_(node), audio_(std::move(audio)), adapts_(adaptation.is_on),
+          bandwidth_(adaptation.bandwidth), start_time_(start_time),
           receiver_(audio_.sample_rate, audio_.passband)
     {
     }
@@ -59,7 +66,7 @@ public:
             node_.take_report(packet, std::nullopt, now());
         listen(heard, count, stop);
         for (Transmission& transmission : node_.poll(now(), stop))
-            to_play_.push_back(std::move(transmission.packet));
+            to_play_.push_back(std::move(transmission));
         play(played, count);
     }
 
@@ -71,23 +78,67 @@ private:
         for (const modem::Event& event :
              receiver_.receive(is_transmitting_ ? silence.data() : heard, count)) {
             if (const auto* change = std::get_if<modem::BusyChange>(&event))
-                node_.set_busy(change->channel_busy, now());
+                node_.set_busy(adapts_ ? change->busy : change->channel_busy, now());
             else if (const auto& burst = std::get<modem::ReceivedBurst>(event); burst.payload)
                 node_.hear(Bytes(burst.payload->begin(), burst.payload->end()), now(),
-                           Signal{burst.snr_db, burst.freq_offset_hz}, stop);
+                           signal_of(burst), stop);
         }
+        if (adapts_)
+            node_.set_occupied(receiver_.is_occupied(band_to_call_in()), now());
+    }
+
+    modem::Band band_to_call_in() const
+    {
+        const double width = std::min(audio_.passband.width(), bandwidth_);
+        const double center = audio_.passband.center;
+        return width <= widest_to_move_hz ? receiver_.quietest(width)
+                                          : modem::Band{center - width / 2, center + width / 2};
+    }
+
+    modem::Passband passband_for(const Transmission& transmission) const
+    {
+        modem::Passband passband = audio_.passband;
+        if (!transmission.speed)
+            return passband;
+        if (transmission.speed->symbol_rate > 0)
+            passband.symbol_rate = transmission.speed->symbol_rate;
+        else
+            passband.symbol_rate = modem::Passband::min_symbol_rate;
+        const double half = passband.width() / 2;
+        if (2 * half <= widest_to_move_hz && transmission.frequency_hz)
+            passband.center = *transmission.frequency_hz;
+        else if (2 * half <= widest_to_move_hz && transmission.may_move)
+            passband.center = is_keyed_ ? center_ : receiver_.quietest(2 * half).low + half;
+        passband.center = std::min(std::max(passband.center, modem::Passband::lowest_hz + half),
+                                   modem::Passband::highest_hz - half);
+        passband.max_freq_offset = 0;
+        return passband;
+    }
+
+    std::vector<float> audio_of(const Transmission& transmission)
+    {
+        const Bytes& packet = transmission.packet;
+        const modem::Passband passband = passband_for(transmission);
+        const std::string& mode = transmission.speed ? transmission.speed->mode : audio_.mode;
+        center_ = passband.center;
+        if (mode != link::morse_mode)
+            return modem::modulate_audio({packet.begin(), packet.end()}, audio_.sample_rate,
+                                         passband, mode, audio_.level,
+                                         is_keyed_ ? 0 : audio_.lead_in);
+        std::vector<float> tone = modem::morse_envelope(packet, audio_.sample_rate);
+        const double step = 2 * M_PI * center_ / audio_.sample_rate;
+        for (std::size_t sample = 0; sample < tone.size(); ++sample)
+            tone[sample] *= audio_.level * static_cast<float>(std::sin(step * sample));
+        return tone;
     }
 
     void play(float* out, std::size_t count)
     {
         is_transmitting_ = !to_play_.empty();
         while (count > 0 && !to_play_.empty()) {
-            const Bytes& packet = to_play_.front();
             // Bursts follow each other in one keying, after one lead-in.
             if (position_ == burst_.size()) {
-                burst_ = modem::modulate_audio({packet.begin(), packet.end()}, audio_.sample_rate,
-                                               audio_.passband, audio_.mode, audio_.level,
-                                               is_keyed_ ? 0 : audio_.lead_in);
+                burst_ = audio_of(to_play_.front());
                 position_ = 0;
             }
             const std::size_t piece = std::min(count, burst_.size() - position_);
@@ -95,7 +146,7 @@ private:
             position_ += piece;
             count -= piece;
             if (position_ == burst_.size()) {
-                played_.push_back(packet);
+                played_.push_back(std::move(to_play_.front().packet));
                 to_play_.pop_front();
             }
             is_keyed_ = !to_play_.empty();
@@ -105,21 +156,24 @@ private:
 
     Impl& node_;
     const AudioSettings audio_;
+    const bool adapts_;
+    const double bandwidth_;
     const Seconds start_time_;
     modem::AudioReceiver receiver_;
     std::uint64_t samples_ = 0;
 
     /// The first is being played. Those in `played_` leave the air during the piece last written.
-    std::deque<Bytes> to_play_;
+    std::deque<Transmission> to_play_;
     std::vector<Bytes> played_;
     std::vector<float> burst_;
     std::size_t position_ = 0;
+    double center_ = 0;
     bool is_keyed_ = false, is_transmitting_ = false;
 };
 
-AudioNode::AudioNode(Settings settings, const AudioSettings& audio, Seconds start_time)
-    : Node(std::move(settings), radio_of(checked(audio))),
-      modem_(std::make_unique<Modem>(*impl_, checked(audio), start_time))
+AudioNode::AudioNode(const Settings& settings, const AudioSettings& audio, Seconds start_time)
+    : Node(settings, radio_of(checked(audio), settings.adaptation)),
+      modem_(std::make_unique<Modem>(*impl_, audio, settings.adaptation, start_time))
 {
 }
 

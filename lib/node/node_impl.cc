@@ -1,5 +1,6 @@
 #include "node/node_impl.h"
 
+#include "node/adaptation.h"
 #include <nlc/text_file.h>
 
 #include <algorithm>
@@ -24,8 +25,9 @@ Bytes read_memory_file(const std::string& path)
 } // namespace
 
 Node::Impl::Impl(Settings settings, std::function<RadioProfile()> radio)
-    : radio_(radio ? std::move(radio) : throw InputError("a node needs its radio's profile")),
+    : radio_(narrowed(std::move(radio), settings.adaptation)),
       memory_file_(std::move(settings.memory_file)), auto_confirm_(settings.auto_confirm),
+      waits_for_others_(settings.adaptation.is_on && settings.adaptation.waits_for_others),
       text_(std::move(settings.link), std::move(settings.coding), radio_(),
             read_memory_file(memory_file_))
 {
@@ -37,7 +39,7 @@ Seconds Node::Impl::advance_to(Seconds now)
     constexpr Seconds furthest_time = 1e12;
     if (!(std::abs(now) < furthest_time))
         throw InputError("now must be a number of seconds since 1970");
-    link_.set_radio(radio_());
+    link_.set_radio(radio_(), link_events_);
     // One tick early, so that the first poll can send.
     if (!link_time_)
         link_.start(now - 1 / link::numbers_per_second);
@@ -57,6 +59,12 @@ std::uint64_t Node::Impl::send(std::string text, std::string_view to)
     return ++last_sent_id_;
 }
 
+void Node::Impl::set_broadcast_speed(std::optional<Speed> speed)
+{
+    link_.set_radio(radio_(), link_events_);
+    link_.set_broadcast_speed(std::move(speed));
+}
+
 Cost Node::Impl::estimate(std::string_view text, std::string_view to, const Stop& stop) const
 {
     const std::string addressee = link_.checked_addressee(to);
@@ -64,24 +72,52 @@ Cost Node::Impl::estimate(std::string_view text, std::string_view to, const Stop
                          TextLink::payload_of(text_.frame_of(text, stop), text.size()), addressee);
 }
 
-void Node::Impl::hear(ByteView packet, Seconds now, const std::optional<Signal>& signal,
-                      const Stop& stop)
+void Node::Impl::hear(ByteView packet, Seconds now, std::optional<Signal> signal, const Stop& stop)
 {
     now = advance_to(now);
+    if (signal && signal->speed && !is_possible(*signal->speed, packet.size()))
+        signal->speed.reset();
     if (events_.size() >= max_waiting_events) {
         // Replies still count. A message is not held, so its sender tries again or is told.
-        link_.hear_reply(packet, signal, now, link_events_);
+        link_.hear(packet, signal, now, link_events_, true);
         return sort_link_events();
     }
     std::optional<Arrival> arrival = text_.hear(packet, signal, now, stop, link_events_);
     sort_link_events();
     if (!arrival)
         return;
-    events_.emplace_back(Received{std::move(arrival->message), ++last_received_id_, signal});
-    if (arrival->delivery)
-        unconfirmed_.try_emplace(last_received_id_, std::move(*arrival->delivery), now);
+    const auto held = arrival->delivery
+                          ? std::make_shared<const Held>(
+                                Held{std::move(*arrival->delivery), now, arrival->unreadable})
+                          : nullptr;
+    for (link::Received& message : arrival->messages) {
+        events_.emplace_back(Received{std::move(message), ++last_received_id_, signal});
+        if (held)
+            unconfirmed_.emplace(last_received_id_, held);
+    }
     if (unconfirmed_.size() > max_unconfirmed)
-        unconfirmed_.erase(unconfirmed_.begin());
+        forget(unconfirmed_.begin()->second);
+}
+
+/// A batch goes whole, or its later messages would confirm the earlier.
+void Node::Impl::forget(std::shared_ptr<const Held> held)
+{
+    for (auto entry = unconfirmed_.begin(); entry != unconfirmed_.end() && held.use_count() > 1;)
+        entry = entry->second == held ? unconfirmed_.erase(entry) : std::next(entry);
+}
+
+void Node::Impl::refuse(std::uint64_t id, Seconds now)
+{
+    advance_to(now);
+    if (const auto found = unconfirmed_.find(id); found != unconfirmed_.end()) {
+        link_.accept(found->second->delivery, found->second->heard_at, link::Nak().messages);
+        forget(found->second);
+    }
+}
+
+void Node::Impl::accept(const Held& held)
+{
+    link_.accept(held.delivery, held.heard_at, held.unreadable, [this] { write_memory(); });
 }
 
 void Node::Impl::confirm(std::uint64_t id, Seconds now)
@@ -90,17 +126,16 @@ void Node::Impl::confirm(std::uint64_t id, Seconds now)
     const auto found = unconfirmed_.find(id);
     if (found == unconfirmed_.end())
         return;
-    const auto& [delivery, heard_at] = found->second;
-    link_.accept(delivery, heard_at, [this] { write_memory(); });
+    if (found->second.use_count() == 1)
+        accept(*found->second);
     unconfirmed_.erase(found);
 }
 
 void Node::Impl::confirm_all()
 {
-    for (const auto& [id, held] : std::exchange(unconfirmed_, {}))
-        try_to_store([this, &one = held] {
-            link_.accept(one.first, one.second, [this] { write_memory(); });
-        });
+    for (; !unconfirmed_.empty(); unconfirmed_.erase(unconfirmed_.begin()))
+        if (const auto& held = unconfirmed_.begin()->second; held.use_count() == 1)
+            try_to_store([&] { accept(*held); });
 }
 
 std::vector<Transmission> Node::Impl::poll(Seconds now, const Stop& stop)
@@ -127,7 +162,7 @@ Seconds Node::Impl::next_due() const
 std::size_t Node::Impl::pending() const
 {
     const auto needs_reply = [this](const auto& entry) {
-        return !link_.settings().listen && !entry.second.first.message.to.empty();
+        return !link_.settings().listen && !entry.second->delivery.message.to.empty();
     };
     return link_.pending() +
            (auto_confirm_ ? std::count_if(unconfirmed_.begin(), unconfirmed_.end(), needs_reply)

@@ -23,6 +23,13 @@ Cost Node::estimate(std::string_view text, std::string_view to, const Stop& stop
 
 std::vector<Event> Node::events() { return impl_->events(); }
 
+void Node::set_broadcast_speed(std::optional<Speed> speed)
+{
+    impl_->set_broadcast_speed(std::move(speed));
+}
+
+void Node::sign_off() { impl_->sign_off(); }
+
 void Node::flush() { impl_->flush(); }
 
 std::size_t Node::pending() const { return impl_->pending(); }
@@ -34,10 +41,15 @@ PacketNode::PacketNode(Settings settings, std::function<RadioProfile()> radio)
 
 void PacketNode::hear(ByteView packet, Seconds now, std::optional<Signal> signal, const Stop& stop)
 {
-    impl_->hear(packet, now, signal, stop);
+    impl_->hear(packet, now, std::move(signal), stop);
 }
 
 void PacketNode::set_busy(bool busy, Seconds now) { impl_->set_busy(busy, now); }
+
+void PacketNode::set_occupied(bool is_occupied, Seconds now)
+{
+    impl_->set_occupied(is_occupied, now);
+}
 
 std::vector<Transmission> PacketNode::poll(Seconds now, const Stop& stop)
 {
@@ -60,6 +72,8 @@ void PacketNode::refused_all(const std::string& cause, Seconds now)
 {
     impl_->abandon_reports(cause, now);
 }
+
+void PacketNode::refuse(std::uint64_t id, Seconds now) { impl_->refuse(id, now); }
 
 void PacketNode::confirm(std::uint64_t id, Seconds now) { impl_->confirm(id, now); }
 

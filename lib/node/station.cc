@@ -27,14 +27,19 @@ RadioProfile profile_of(const Settings& settings)
     return {settings.airtime, settings.sense_time, settings.turnaround};
 }
 
-Event event_of(Event event) { return event; }
-Event event_of(const Incomplete& lost) { return Unreadable{lost.from, Incomplete::cause}; }
+void add(Events& events, Event event) { events.push_back(std::move(event)); }
+void add(Events&, const Attempt&) {}
+
+void add(Events& events, const Incomplete& lost)
+{
+    events.emplace_back(Unreadable{lost.from, Incomplete::cause});
+}
 
 Events events_of(LinkEvents link_events)
 {
     Events events;
     for (LinkEvent& event : link_events)
-        events.push_back(std::visit([](auto& one) { return event_of(std::move(one)); }, event));
+        std::visit([&](auto& one) { add(events, std::move(one)); }, event);
     return events;
 }
 
@@ -89,8 +94,9 @@ Events Station::hear(ByteView packet, std::optional<Signal> signal, Seconds now,
     Events events = events_of(std::move(link_events));
     if (arrival) {
         if (arrival->delivery)
-            impl_->link.accept(*arrival->delivery, now);
-        events.emplace_back(std::move(arrival->message));
+            impl_->link.accept(*arrival->delivery, now, arrival->unreadable);
+        for (Received& message : arrival->messages)
+            events.emplace_back(std::move(message));
     }
     return events;
 }
@@ -99,7 +105,8 @@ void Station::take_turns()
 {
     RadioProfile profile = profile_of(impl_->settings);
     profile.carrier_sense = true;
-    impl_->link.set_radio(std::move(profile));
+    LinkEvents none;
+    impl_->link.set_radio(std::move(profile), none);
 }
 
 void Station::set_busy(bool busy, Seconds now) { impl_->link.set_busy(busy, now); }

@@ -1,6 +1,7 @@
 #include "node/text_link.h"
 
 #include "coding/seal.h"
+#include "link/batch.h"
 #include "node/old_chat.h"
 
 #include <fmt/core.h>
@@ -66,13 +67,13 @@ std::optional<Arrival> TextLink::hear(ByteView bytes, const std::optional<Signal
             // The old chat had no fragments, and put any text that fitted in one packet.
             Decoded decoded = decode(frame, coding_.old_chat, now, stop);
             return Arrival{
-                {from, "", std::move(decoded.text), decoded.model, frame.size(), 1, bytes.size()},
+                {{from, "", std::move(decoded.text), decoded.model, frame.size(), 1, bytes.size()}},
                 signal,
                 std::nullopt};
         }
         if (std::optional<link::Delivery> delivery = link_.hear(bytes, signal, now, events)) {
             from = delivery->message.from;
-            return read(std::move(*delivery), now, stop);
+            return read(std::move(*delivery), now, stop, events);
         }
     } catch (const DecodeError& error) {
         events.emplace_back(Unreadable{from, error.what()});
@@ -80,23 +81,45 @@ std::optional<Arrival> TextLink::hear(ByteView bytes, const std::optional<Signal
     return std::nullopt;
 }
 
-Arrival TextLink::read(link::Delivery delivery, Seconds now, const Stop& stop)
+std::optional<Arrival> TextLink::read(link::Delivery delivery, Seconds now, const Stop& stop,
+                                      link::LinkEvents& events)
 {
     link::Data& data = delivery.message;
-    const Bytes frame = std::exchange(data.content, {});
+    const Bytes payload = std::exchange(data.content, {});
+    Arrival arrival{{}, delivery.signal, delivery};
+    link::LinkEvents refusals;
+    std::vector<ByteView> frames{payload};
     try {
-        Decoded decoded = decode(frame, data.fragments > 1, now, stop);
-        link_.hold(delivery, now);
-        return {{data.from, data.to, std::move(decoded.text), decoded.model, frame.size(),
-                 data.fragments, delivery.packet_bytes},
-                delivery.signal,
-                delivery};
-    } catch (const FrameReader::NotNow&) {
-        throw;
-    } catch (const DecodeError&) {
-        link_.reject(delivery, now);
-        throw;
+        if (delivery.is_batch)
+            frames = link::payloads_of_batch(payload);
+    } catch (const FormatError& error) {
+        frames.clear();
+        refusals.emplace_back(Unreadable{data.from, error.what()});
     }
+    for (std::size_t index = 0; index < frames.size(); ++index) {
+        const ByteView frame = frames[index];
+        const auto share_of = [&](std::size_t whole) {
+            return frames.size() == 1 ? whole : 1 + whole * frame.size() / payload.size();
+        };
+        try {
+            Decoded decoded = decode(frame, delivery.is_fragmented, now, stop);
+            arrival.messages.push_back({data.from, data.to, std::move(decoded.text), decoded.model,
+                                        frame.size(), share_of(data.fragments),
+                                        share_of(delivery.packet_bytes)});
+        } catch (const FrameReader::NotNow&) {
+            throw;
+        } catch (const DecodeError& error) {
+            arrival.unreadable |= 1u << index;
+            refusals.emplace_back(Unreadable{data.from, error.what()});
+        }
+    }
+    events.insert(events.end(), refusals.begin(), refusals.end());
+    if (arrival.messages.empty()) {
+        link_.reject(delivery, now);
+        return std::nullopt;
+    }
+    link_.hold(delivery, now);
+    return arrival;
 }
 
 Decoded TextLink::decode(ByteView frame, bool may_be_long, Seconds now, const Stop& stop)

@@ -5,12 +5,14 @@
 
 namespace nlc::node {
 
-/// A text has arrived.
+/// A text has arrived, or a batch of them.
 struct Arrival {
-    link::Received message;
+    std::vector<link::Received> messages;
     std::optional<Signal> signal;
     /// The link holds it until it is accepted. A plain frame has none.
     std::optional<link::Delivery> delivery;
+    /// A bit for each frame of the batch that gave no text.
+    std::uint32_t unreadable = 0;
 };
 
 /// The codec on top of the link: what nodes and `link::Station` share.
@@ -34,7 +36,8 @@ public:
 
 private:
     /// These throw DecodeError.
-    Arrival read(link::Delivery delivery, Seconds now, const Stop& stop);
+    std::optional<Arrival> read(link::Delivery delivery, Seconds now, const Stop& stop,
+                                link::LinkEvents& events);
     Decoded decode(ByteView frame, bool may_be_long, Seconds now, const Stop& stop);
 
     link::Link link_;

@@ -5,6 +5,7 @@ It has a name of its own, so that a user's nlc.py cannot hide it from the blocks
 
 from ._native import *  # noqa: F401, F403
 from .node_events import (  # noqa: F401
+    Attempt,
     Event,
     Incomplete,
     Received,
@@ -12,4 +13,4 @@ from .node_events import (  # noqa: F401
     StorageFailure,
     Unreadable,
 )
-from .radio import Radio, RadioListener, RadioProfile  # noqa: F401
+from .radio import Radio, RadioListener, RadioProfile, TunedPacket  # noqa: F401

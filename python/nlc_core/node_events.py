@@ -23,6 +23,9 @@ class Received:
     packet_bytes: int
     snr_db: float | None
     freq_offset: float | None
+    # Of its last packet, if the modem tells.
+    mode: str | None = None
+    symbol_rate: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +53,25 @@ class Status:
     freq_offset: float | None
     remote_snr_db: float | None
     remote_freq_offset: float | None
+    # Of its last packet, if the node adapts.
+    mode: str | None = None
+    symbol_rate: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attempt:
+    """A message is going out again, or at a speed that link adaptation chose."""
+
+    kind: Literal["attempt"] = "attempt"
+    id: int
+    to: str
+    tries: int
+    # The last try brought no answer, or no progress.
+    is_repeat: bool
+    mode: str | None
+    symbol_rate: float | None
+    # The share of it that the other station is known to hold.
+    done: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,4 +101,4 @@ class StorageFailure:
     cause: str
 
 
-Event = Received | Status | Unreadable | Incomplete | StorageFailure
+Event = Received | Status | Unreadable | Incomplete | StorageFailure | Attempt

@@ -31,6 +31,23 @@ class RadioProfile:
     carrier_sense: bool = False
     # What it hears is a recording, whose packets need not come in order or on time.
     is_replay: bool = False
+    # The modes and symbol rates at which it sends a `TunedPacket`, and that a radio like it hears.
+    # With any, a station can adapt.
+    speeds: tuple[tuple[str, float], ...] = ()
+    # For those: the seconds of bursts that one keying may have, and whether it keys Morse.
+    longest_transmission: float = 100
+    sends_morse: bool = False
+
+
+class TunedPacket(bytes):
+    """A packet that says how to send it. In the mode "morse" it is text to key."""
+
+    # None is the radio's own.
+    mode: str | None = None
+    symbol_rate: float | None = None
+    # Where in the passband, in Hz. None is the centre, or any quiet place if it `may_move`.
+    frequency: float | None = None
+    may_move: bool = False
 
 
 class RadioListener(Protocol):
@@ -41,6 +58,9 @@ class RadioListener(Protocol):
 
     def on_busy(self, is_busy: bool, reception: Reception) -> None:
         """Another station has begun to transmit, or the channel is clear again."""
+
+    def on_occupied(self, is_occupied: bool) -> None:
+        """Any signal, ours or not, has come into the way or gone. Not every radio can tell."""
 
     def on_sent(self, packet: bytes) -> None:
         """The packet has left the air, or a modem that tells no more has taken it."""

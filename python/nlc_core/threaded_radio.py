@@ -40,6 +40,9 @@ class NoListener:
     def on_busy(self, is_busy: bool, reception: Reception) -> None:
         pass
 
+    def on_occupied(self, is_occupied: bool) -> None:
+        pass
+
     def on_sent(self, packet: bytes) -> None:
         pass
 

@@ -20,6 +20,8 @@ public:
     /// With `reports_sent` in the profile, one of these follows each packet.
     void sent(::nlc::ByteView packet) const;
     void refused(::nlc::ByteView packet, const std::string& cause) const;
+    /// Whether any signal is in the way, ours or not, if the radio can tell.
+    void set_occupied(bool is_occupied) const;
 
 private:
     long block_id_;

@@ -54,6 +54,14 @@ public:
         bool old_chat = false;
         /// CSMA. By default it is on with `busy` connected, a `bit_rate`, or a radio that has it.
         std::optional<bool> carrier_sense = std::nullopt;
+        /// Link adaptation, with short headers and IDs in ASCII. It needs a radio that can change
+        /// its speed. Without it, the station sends only what version 1.1 does.
+        bool adaptive = false;
+        /// For that: the widest signal in Hz, or 0 for any; whether to wait a while for others'
+        /// signals to end, where the radio can tell; and whether to identify in Morse too.
+        double bandwidth = 0;
+        bool wait_for_others = true;
+        bool morse_id = false;
     };
 
     /// \param callsign 1 to 16 letters, digits, '/' and '-'; without one it only listens
@@ -66,6 +74,10 @@ public:
     virtual bool listening() const = 0;
     virtual std::string to() const = 0;
     virtual void set_to(const std::string& to) = 0;
+
+    /// For a station that adapts. An empty `mode` is the radio's usual speed. One that the radio
+    /// lacks is told at `error`.
+    virtual void set_broadcast_speed(const std::string& mode, double symbol_rate) = 0;
 
     /// Messages that have not ended, and replies that have not left the radio.
     virtual std::size_t pending() = 0;

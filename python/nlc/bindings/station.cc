@@ -14,12 +14,15 @@ station::sptr make_station(const std::string& callsign, const Name& model, std::
                            double duty_cycle, double duty_window, const std::string& to,
                            bool listen, bool seal, std::size_t max_text, std::size_t max_backlog,
                            const std::vector<Name>& more_models, const Name& memory, bool old_chat,
-                           std::optional<bool> carrier_sense)
+                           std::optional<bool> carrier_sense, bool adaptive, double bandwidth,
+                           bool wait_for_others, bool morse_id)
 {
-    return station::make(callsign,
-                         {model, mtu, retries, ack_timeout, symbol_rate, mode, turnaround, bit_rate,
-                          duty_cycle, duty_window, to, listen, seal, max_text, max_backlog,
-                          texts_of(more_models), memory, old_chat, carrier_sense});
+    return station::make(
+        callsign,
+        {model,         mtu,      retries,     ack_timeout,           symbol_rate, mode,
+         turnaround,    bit_rate, duty_cycle,  duty_window,           to,          listen,
+         seal,          max_text, max_backlog, texts_of(more_models), memory,      old_chat,
+         carrier_sense, adaptive, bandwidth,   wait_for_others,       morse_id});
 }
 
 void bind_radio_reporter(py::module_& module)
@@ -41,6 +44,7 @@ void bind_radio_reporter(py::module_& module)
             },
             "profile"_a)
         .def("sent", &radio_reporter::sent, "packet"_a)
+        .def("set_occupied", &radio_reporter::set_occupied, "is_occupied"_a)
         .def("refused", &radio_reporter::refused, "packet"_a, "cause"_a);
 }
 
@@ -67,12 +71,17 @@ void bind_station(py::module_& module)
              "to"_a = usual.to, "listen"_a = usual.listen, "seal"_a = usual.seal,
              "max_text"_a = usual.max_text, "max_backlog"_a = usual.max_backlog,
              "more_models"_a = py::tuple(), "memory"_a = usual.memory,
-             "old_chat"_a = usual.old_chat, "carrier_sense"_a = py::none())
+             "old_chat"_a = usual.old_chat, "carrier_sense"_a = py::none(),
+             "adaptive"_a = usual.adaptive, "bandwidth"_a = usual.bandwidth,
+             "wait_for_others"_a = usual.wait_for_others, "morse_id"_a = usual.morse_id)
         .def("callsign", &station::callsign)
         .def("listening", &station::listening, "Whether it never transmits.")
         .def("to", &station::to)
         .def("set_to", &station::set_to, "to"_a,
              "The addressee of text whose metadata has no `to`; empty for a broadcast.")
+        .def("set_broadcast_speed", &station::set_broadcast_speed, "mode"_a = "",
+             "symbol_rate"_a = 0,
+             "For a station that adapts. With no mode, it is the radio's usual speed again.")
         .def("pending", &station::pending,
              "Messages that have not ended, and replies that have not left the radio.")
         .def("estimate", &station::estimate, "text"_a, "to"_a = "",

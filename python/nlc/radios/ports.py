@@ -9,7 +9,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 from nlc_core import ReceivedBurst
-from nlc_core.radio import Radio, RadioProfile, Reception
+from nlc_core.radio import Radio, RadioProfile, Reception, TunedPacket
 from nlc_core.threaded_radio import Tell as Tell  # noqa: F401
 from nlc_core.threaded_radio import ThreadedRadio, tell_on_stderr
 
@@ -27,11 +27,19 @@ MARK = pmt.intern("nlc_mark")
 # At the program's exit, a radio that still runs is given this long to close its device.
 EXIT_SECONDS = 30
 
+# A TunedPacket's attributes, which a PDU has in its metadata as `tx_mode` and so on.
+TUNING: dict[str, type | tuple[type, ...]] = {
+    "mode": str,
+    "symbol_rate": (int, float),
+    "frequency": (int, float),
+    "may_move": bool,
+}
+
 # GNU Radio holds a Python block by a bare pointer, and crashes if Python has collected it.
 CONNECTED: set["RadioBlock"] = set()
 
 
-class PduBytes(bytes):
+class PduBytes(TunedPacket):
     """A packet that keeps its PDU's metadata, a PMT dictionary, on its way through a radio."""
 
     metadata: object
@@ -39,6 +47,13 @@ class PduBytes(bytes):
     def __new__(cls, packet: Packet) -> "PduBytes":
         made = super().__new__(cls, packet.content)
         made.metadata = packet.metadata
+        for name, kind in TUNING.items():
+            key = pmt.intern(f"tx_{name}")
+            if pmt.is_dict(packet.metadata) and pmt.dict_has_key(packet.metadata, key):
+                value = pmt.to_python(pmt.dict_ref(packet.metadata, key, pmt.PMT_NIL))
+                if not isinstance(value, kind):
+                    raise ValueError(f"the metadata `tx_{name}` is of the wrong type")
+                setattr(made, name, value)
         return made
 
 
@@ -133,6 +148,9 @@ class RadioBlock(gr.basic_block):
 
     def on_spectrum(self, samples: np.ndarray) -> None:
         self.message_port_pub(SPECTRUM, samples_pdu(pmt.PMT_NIL, samples))
+
+    def on_occupied(self, is_occupied: bool) -> None:
+        self._reporter.set_occupied(is_occupied)
 
     def on_sent(self, packet: bytes) -> None:
         self._reporter.sent(packet)

@@ -3,6 +3,7 @@
 #include "node_events.h"
 #include "radio_profile.h"
 
+#include <nlc/morse.h>
 #include <pybind11/numpy.h>
 
 namespace {
@@ -18,11 +19,12 @@ class NodeOptions {
 public:
     explicit NodeOptions(const py::kwargs& given) : rest_(given.attr("copy")()) {}
 
-    nlc::node::Settings settings(const std::string& callsign, std::size_t mtu,
+    nlc::node::Settings settings(const std::string& callsign, std::optional<std::size_t> mtu,
                                  std::optional<std::uint32_t> seed)
     {
         nlc::node::Settings settings{{callsign}};
-        settings.link.arq.mtu = mtu;
+        if (mtu)
+            settings.link.arq.mtu = settings.link.arq.adaptive_mtu = *mtu;
         settings.link.seed = seed;
         read("listen", settings.link.listen);
         read("seal", settings.link.seal);
@@ -33,6 +35,12 @@ public:
         read("max_text", settings.coding.max_text);
         read("old_chat", settings.coding.old_chat);
         read("auto_confirm", settings.auto_confirm);
+        read("adaptive", settings.adaptation.is_on);
+        read("bandwidth", settings.adaptation.bandwidth);
+        read("mode", settings.adaptation.mode);
+        read("symbol_rate", settings.adaptation.symbol_rate);
+        read("wait_for_others", settings.adaptation.waits_for_others);
+        read("morse_id", settings.link.morse_id);
         std::optional<Name> memory;
         read("memory", memory);
         settings.memory_file = memory.value_or(Name()).text;
@@ -142,6 +150,22 @@ auto bind_node(py::module_& module, const char* name, const char* summary)
             return events;
         },
         "What has happened since the last call.");
+    bound.def(
+        "set_broadcast_speed",
+        [](Shared& self, const std::optional<std::string>& mode,
+           std::optional<double> symbol_rate) {
+            if (mode.has_value() != symbol_rate.has_value())
+                throw nlc::InputError("give both a mode and a symbol rate, or neither");
+            self.use([&](Node& node, const nlc::Stop&) {
+                node.set_broadcast_speed(mode && symbol_rate
+                                             ? std::optional(nlc::node::Speed{*mode, *symbol_rate})
+                                             : std::nullopt);
+            });
+        },
+        "mode"_a = py::none(), "symbol_rate"_a = py::none(),
+        "With neither, it is the usual speed again.");
+    bound.def("sign_off", forwarded<Node, void>(&Node::sign_off),
+              "Sends the closing ID now, if one is owed. That is pending until it has left.");
     bound.def("flush", forwarded<Node, void>(&Node::flush),
               "Reports the broadcasts that still lack packets, as at the end of a recording.");
     bound.def("pending", forwarded<Node, std::size_t>(&Node::pending),
@@ -168,28 +192,31 @@ void bind_packet_node(py::module_& module)
     using Shared = SharedNode<PacketNode>;
     using Text = const std::string&;
     bind_node<PacketNode>(module, "PacketNode", "A station over any modem that carries packets.")
-        .def(py::init([](const std::string& callsign, std::size_t mtu, double bit_rate,
-                         std::optional<std::uint32_t> seed, const py::object& radio,
-                         std::optional<Seconds> turnaround, const py::kwargs& rest) {
-                 return std::make_unique<Shared>(NodeOptions(rest).settings(callsign, mtu, seed),
-                                                 profile_source(radio, bit_rate, turnaround));
-             }),
-             "callsign"_a, "mtu"_a = nlc::node::ArqPolicy().mtu, "bit_rate"_a = 1200,
-             "seed"_a = py::none(), py::kw_only(), "radio"_a = py::none(),
-             "turnaround"_a = py::none())
+        .def(
+            py::init([](const std::string& callsign, std::optional<std::size_t> mtu,
+                        double bit_rate, std::optional<std::uint32_t> seed, const py::object& radio,
+                        std::optional<Seconds> turnaround, const py::kwargs& rest) {
+                return std::make_unique<Shared>(NodeOptions(rest).settings(callsign, mtu, seed),
+                                                profile_source(radio, bit_rate, turnaround));
+            }),
+            "callsign"_a, "mtu"_a = py::none(), "bit_rate"_a = 1200, "seed"_a = py::none(),
+            py::kw_only(), "radio"_a = py::none(), "turnaround"_a = py::none())
         .def(
             "hear",
             [](Shared& self, const py::buffer& packet, Seconds now, std::optional<double> snr_db,
-               std::optional<double> freq_offset) {
+               std::optional<double> freq_offset, const py::object& reception) {
                 const nlc::Bytes bytes = message_bytes(packet);
                 std::optional<nlc::node::Signal> signal;
-                if (snr_db)
+                if (!reception.is_none())
+                    signal = signal_from_python(py::dict(reception));
+                else if (snr_db)
                     signal = {*snr_db, freq_offset};
                 self.use([&](PacketNode& node, const nlc::Stop& stop) {
                     node.hear(bytes, now, signal, stop);
                 });
             },
             "packet"_a, "now"_a, "snr_db"_a = py::none(), "freq_offset"_a = py::none(),
+            py::kw_only(), "reception"_a = py::none(),
             "Takes a packet that the modem heard. `now` is in seconds since 1970.")
         .def(
             "poll",
@@ -199,7 +226,7 @@ void bind_packet_node(py::module_& module)
                 };
                 py::list packets;
                 for (const nlc::node::Transmission& transmission : self.use(poll))
-                    packets.append(py::bytes(transmission.packet));
+                    packets.append(python_packet(transmission));
                 return packets;
             },
             "now"_a, "Does what is due, and returns the packets to send now.")
@@ -207,10 +234,14 @@ void bind_packet_node(py::module_& module)
              "When to poll next, if no other call comes first. Infinite if it is idle.")
         .def("set_busy", forwarded<PacketNode, void, bool, Seconds>(&PacketNode::set_busy),
              "busy"_a, "now"_a, "Whether another station is transmitting.")
+        .def("set_occupied", forwarded<PacketNode, void, bool, Seconds>(&PacketNode::set_occupied),
+             "is_occupied"_a, "now"_a, "Whether any signal is in the way, ours or not.")
         .def("sent", forwarded<PacketNode, void, Text, Seconds>(&PacketNode::sent), "packet"_a,
              "now"_a, "With `radio`: the packet has left the air.")
         .def("refused", forwarded<PacketNode, void, Text, Text, Seconds>(&PacketNode::refused),
              "packet"_a, "cause"_a, "now"_a, "With `radio`: the packet was not sent.")
+        .def("refuse", forwarded<PacketNode, void, std::uint64_t, Seconds>(&PacketNode::refuse),
+             "id"_a, "now"_a, "Without `auto_confirm`: that message cannot be kept, so it fails.")
         .def("confirm", forwarded<PacketNode, void, std::uint64_t, Seconds>(&PacketNode::confirm),
              "id"_a, "now"_a, "Without `auto_confirm`: that message is safe, so tell its sender.");
 }
@@ -240,24 +271,25 @@ void bind_audio_node(py::module_& module)
     bind_node<AudioNode>(module, "AudioNode", "A station on a voice radio, on its samples' clock.")
         .def(py::init([](const std::string& callsign, double sample_rate, float level,
                          Seconds lead_in, Seconds turnaround, double bandwidth,
-                         std::optional<std::uint32_t> seed, const std::string& mode,
-                         double symbol_rate, double center, bool lsb, std::size_t mtu,
-                         std::optional<Seconds> start_time, const py::kwargs& rest) {
-                 nlc::node::AudioSettings audio{sample_rate, level,     lead_in,
-                                                turnaround,  bandwidth, mode};
-                 audio.passband.symbol_rate = symbol_rate;
+                         std::optional<std::uint32_t> seed, double center, bool lsb,
+                         std::optional<std::size_t> mtu, std::optional<Seconds> start_time,
+                         const py::kwargs& rest) {
+                 nlc::node::Settings settings = NodeOptions(rest).settings(callsign, mtu, seed);
+                 nlc::node::Adaptation& adaptation = settings.adaptation;
+                 adaptation.bandwidth = bandwidth;
+                 nlc::node::AudioSettings audio{sample_rate, level, lead_in, turnaround};
+                 audio.mode = adaptation.mode.value_or(audio.mode);
+                 audio.passband.symbol_rate =
+                     adaptation.symbol_rate.value_or(audio.passband.symbol_rate);
                  audio.passband.center = center;
                  audio.passband.lsb = lsb;
                  return std::make_unique<SharedNode<AudioNode>>(
-                     NodeOptions(rest).settings(callsign, mtu, seed), audio,
-                     start_time.value_or(start_time_for(seed)));
+                     settings, audio, start_time.value_or(start_time_for(seed)));
              }),
              "callsign"_a, "sample_rate"_a = usual.sample_rate, "level"_a = usual.level,
-             "lead_in"_a = usual.lead_in, "turnaround"_a = usual.turnaround,
-             "bandwidth"_a = usual.bandwidth, "seed"_a = py::none(), py::kw_only(),
-             "mode"_a = usual.mode, "symbol_rate"_a = usual.passband.symbol_rate,
-             "center"_a = usual.passband.center, "lsb"_a = usual.passband.lsb,
-             "mtu"_a = nlc::node::ArqPolicy().mtu, "start_time"_a = py::none())
+             "lead_in"_a = usual.lead_in, "turnaround"_a = usual.turnaround, "bandwidth"_a = 2400,
+             "seed"_a = py::none(), py::kw_only(), "center"_a = usual.passband.center,
+             "lsb"_a = usual.passband.lsb, "mtu"_a = py::none(), "start_time"_a = py::none())
         .def("process", process_audio, "heard"_a,
              "Takes what has just been heard, and returns as many samples to play next.")
         .def_property_readonly("transmitting",
@@ -276,6 +308,14 @@ void bind_nodes(py::module_& module)
         .def_readonly("packets", &Cost::packets)
         .def_readonly("bytes", &Cost::bytes)
         .def_readonly("airtime", &Cost::airtime, "In seconds.");
+    module.def("morse_seconds", nlc::modem::morse_seconds, "text"_a, "At 20 words a minute.");
+    module.def(
+        "morse_envelope",
+        [](std::string_view text, double samp_rate) {
+            const std::vector<float> envelope = nlc::modem::morse_envelope(text, samp_rate);
+            return py::array_t<float>(static_cast<py::ssize_t>(envelope.size()), envelope.data());
+        },
+        "text"_a, "samp_rate"_a, "What to multiply a carrier by, to key the text.");
     bind_packet_node(module);
     bind_audio_node(module);
 }
