@@ -70,7 +70,7 @@ def station_on_a_channel_that_is_busy_for(seconds):
         most = max(most, len(held))
         if queue.poll(now):
             queue.take_answer(b"TXBUF:%d" % (40 * len(held)), now)
-        states += [(event.state, now) for event in node.events()]
+        states += [(event.state, now) for event in node.events() if event.kind == "status"]
     return most, states
 
 
