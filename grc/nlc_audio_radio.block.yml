@@ -20,7 +20,7 @@ parameters:
   label: Mode
   dtype: string
   default: robust
-  options: [steady, robust, fast]
+  options: [steady, robust, fast, brief, qpsk-1/5, qpsk-1/3, qpsk-1/2, qpsk-3/4, 8psk-2/3, 16apsk-3/4, 32apsk-4/5]
 - id: level
   label: Level
   dtype: real
@@ -139,7 +139,7 @@ outputs:
 asserts:
 - ${ 18.75 <= symbol_rate <= 2 * min(center - 300, 2700 - center) / 1.35 }
 - ${ 0 <= max_freq_offset <= center - 0.675 * symbol_rate }
-- ${ mode in ('steady', 'robust', 'fast') }
+- ${ mode in ('steady', 'robust', 'fast', 'brief', 'qpsk-1/5', 'qpsk-1/3', 'qpsk-1/2', 'qpsk-3/4', '8psk-2/3', '16apsk-3/4', '32apsk-4/5') }
 - ${ ptt in ('vox', 'rigctld', 'rigctld-data') }
 - ${ 0.001 <= level <= 1 }
 - ${ 0 <= lead_in <= 10 and 0 <= tail <= 10 }

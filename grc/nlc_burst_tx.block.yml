@@ -16,7 +16,7 @@ parameters:
   label: Mode
   dtype: string
   default: steady
-  options: [steady, robust, fast]
+  options: [steady, robust, fast, brief, qpsk-1/5, qpsk-1/3, qpsk-1/2, qpsk-3/4, 8psk-2/3, 16apsk-3/4, 32apsk-4/5]
 - id: amplitude
   label: Amplitude
   dtype: real
@@ -69,7 +69,7 @@ outputs:
 
 asserts:
 - ${ 0 < 2 * symbol_rate <= samp_rate <= 100000 * symbol_rate }
-- ${ mode in ('steady', 'robust', 'fast') }
+- ${ mode in ('steady', 'robust', 'fast', 'brief', 'qpsk-1/5', 'qpsk-1/3', 'qpsk-1/2', 'qpsk-3/4', '8psk-2/3', '16apsk-3/4', '32apsk-4/5') }
 - ${ amplitude > 0 }
 - ${ pad_before >= 0 and pad_after >= 0 and pad_multiple >= 1 }
 - ${ len(length_tag_key) > 0 }
@@ -86,7 +86,7 @@ documentation: |-
 
   Sample Rate: at least twice the symbol rate. It need be no multiple of it.
   Symbol Rate: the signal is 1.35 times as wide.
-  Mode: Robust for a path that fades or echoes. Steady for one that does not, and for 1.0 receivers. Fast for the least airtime. One receiver hears them all.
+  Mode: Robust for a path that fades or echoes. Steady for one that does not, and for 1.0 receivers. Fast for less airtime, and brief for up to 32 bytes. The rest are for long payloads, from the weakest path to the best. One receiver hears them all.
   Amplitude: no sample is larger. A radio needs less than 1.
   Pad Before, Pad After: zeros at each end of a burst, in samples.
   Pad to Multiple: more zeros follow until the length is a multiple of this. A HackRF needs 131072.

@@ -30,7 +30,7 @@ parameters:
   label: Mode
   dtype: string
   default: robust
-  options: [steady, robust, fast]
+  options: [steady, robust, fast, brief, qpsk-1/5, qpsk-1/3, qpsk-1/2, qpsk-3/4, 8psk-2/3, 16apsk-3/4, 32apsk-4/5]
   hide: ${ 'all' if radio or bit_rate else 'none' }
 - id: bit_rate
   label: Bit Rate
@@ -192,7 +192,7 @@ asserts:
 - ${ 16 <= mtu <= 4096 }
 - ${ retries >= 0 and ack_timeout >= 0 and turnaround >= 0 }
 - ${ symbol_rate > 0 and bit_rate >= 0 and bandwidth >= 0 }
-- ${ mode in ('steady', 'robust', 'fast') }
+- ${ mode in ('steady', 'robust', 'fast', 'brief', 'qpsk-1/5', 'qpsk-1/3', 'qpsk-1/2', 'qpsk-3/4', '8psk-2/3', '16apsk-3/4', '32apsk-4/5') }
 - ${ 0 < duty_cycle <= 1 and duty_window > 0 }
 - ${ 0 < max_text <= 65536 and max_backlog > 0 }
 - ${ isinstance(more_models, (list, tuple)) }

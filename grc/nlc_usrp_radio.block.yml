@@ -16,7 +16,7 @@ parameters:
   label: Mode
   dtype: string
   default: robust
-  options: [steady, robust, fast]
+  options: [steady, robust, fast, brief, qpsk-1/5, qpsk-1/3, qpsk-1/2, qpsk-3/4, 8psk-2/3, 16apsk-3/4, 32apsk-4/5]
 - id: max_freq_offset
   label: Max Offset (Hz)
   dtype: real
@@ -100,7 +100,7 @@ asserts:
 - ${ freq >= 0 }
 - ${ symbol_rate > 0 }
 - ${ max_freq_offset >= 0 }
-- ${ mode in ('steady', 'robust', 'fast') }
+- ${ mode in ('steady', 'robust', 'fast', 'brief', 'qpsk-1/5', 'qpsk-1/3', 'qpsk-1/2', 'qpsk-3/4', '8psk-2/3', '16apsk-3/4', '32apsk-4/5') }
 - ${ gain_unit == 'db' or (0 <= tx_gain <= 1 and 0 <= rx_gain <= 1) }
 
 templates:

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from nlc_core import mode_names
+
 from .gnuradio_parts import gnuradio_module
 from .settings import arguments_in, usual_settings
 
@@ -108,9 +110,10 @@ def add_bursts(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("bursts", "For all but kiss and the meshes.").add_argument
     add(
         "--mode",
-        choices=["steady", "robust", "fast"],
+        choices=mode_names(),
+        metavar="MODE",
         default="robust",
-        help="to send in; all are heard. Default: robust.",
+        help="to send in: %(choices)s. All are heard. Default: robust.",
     )
     add("--symbol-rate", type=positive_number, metavar="BAUD", help="default: 9600, less for audio")
     add("--max-offset", type=number, metavar="HZ", help="default: 20e3, less for audio")

@@ -1,7 +1,7 @@
 // The burst modem: payloads to samples and back, at baseband or in a voice channel.
 //
-// Modes are "steady", "robust" and "fast". Settings that cannot work throw std::invalid_argument,
-// which names the cause. One thread at a time may use an object.
+// `mode_names()` lists the modes. Settings that cannot work throw std::invalid_argument, which
+// names the cause. One thread at a time may use an object.
 #pragma once
 
 #include <nlc/api.h>
@@ -149,7 +149,7 @@ private:
 struct NLC_API Passband {
     /// What an SSB or FM voice radio passes.
     static constexpr double lowest_hz = 300, highest_hz = 2700;
-    static constexpr double min_symbol_rate = 18.75;
+    static constexpr double min_symbol_rate = 18.75, max_symbol_rate = 16000.0 / 9;
 
     double symbol_rate = 1200;
     double center = 1500;         ///< Hz
@@ -171,8 +171,8 @@ NLC_API std::vector<float> modulate_audio(const Payload& payload, double samp_ra
                                           std::string_view mode = "robust", float level = 0.5f,
                                           double lead_in = 0);
 
-/// Hears every mode at 1200 symbols a second and each halving down to 18.75, anywhere in a voice
-/// channel, and also the passband that it is given.
+/// Hears every mode at 1777.8 symbols a second, at 1200 and at each halving down to 18.75, anywhere
+/// in a voice channel, and also the passband that it is given.
 class NLC_API AudioReceiver {
 public:
     explicit AudioReceiver(double samp_rate, const Passband& passband = {});

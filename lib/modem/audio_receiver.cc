@@ -3,6 +3,7 @@
 #include "dsp/decimator.h"
 #include "dsp/filter_design.h"
 #include "dsp/mixer.h"
+#include "modem/modes.h"
 #include "modem/receiver_bank.h"
 
 #include <algorithm>
@@ -11,13 +12,12 @@
 namespace nlc::modem {
 namespace {
 
-constexpr double fastest_usual_rate = 1200;
 // Of the filter that takes out the audio's negative frequencies.
 constexpr double audio_transition_hz = 500, audio_stopband_db = 70;
 // Between the highest burst and half the sample rate, where its mirror image begins.
 constexpr double nyquist_guard_hz = 150;
 // The matched filter's outputs are interpolated, and need some room above two samples a symbol.
-constexpr double min_audio_samples_per_symbol = 2.5;
+constexpr double min_audio_samples_per_symbol = 2.2;
 // Bounds the copies that a call makes.
 constexpr std::size_t audio_piece_samples = 1 << 14;
 
@@ -42,20 +42,17 @@ std::vector<RateSearch> searches_in(double width, double given_rate)
     // A burst loses little with the outer half of its roll-off.
     const auto search_at = [width](double rate) { return RateSearch{rate, (width - rate) / 2}; };
     std::vector<RateSearch> searches{search_at(given_rate)};
-    for (int halvings = 0;; ++halvings) {
-        const double rate = std::ldexp(fastest_usual_rate, -halvings);
-        if (rate < Passband::min_symbol_rate)
-            return searches;
+    for (const double rate : audio_rates)
         if (rate != given_rate && rate <= width)
             searches.push_back(search_at(rate));
-    }
+    return searches;
 }
 
 dsp::Decimator audio_decimator(double samp_rate, double width, double given_rate)
 {
     const double least_rate =
         std::max(width + 2 * audio_transition_hz,
-                 min_audio_samples_per_symbol * std::max(given_rate, fastest_usual_rate));
+                 min_audio_samples_per_symbol * std::max(given_rate, audio_rates.front()));
     return {static_cast<std::size_t>(std::max(1.0, samp_rate / least_rate)),
             dsp::low_pass((width + audio_transition_hz) / 2 / samp_rate,
                           audio_transition_hz / samp_rate, audio_stopband_db)};

@@ -71,7 +71,7 @@ std::optional<ChaseCombiner::Combined> ChaseCombiner::combine(const Detection& d
     std::sort(partners.begin(), partners.end(),
               [](const Partner& a, const Partner& b) { return a.agreement > b.agreement; });
 
-    const PayloadCode& code = detection.waveform->code();
+    const ChannelCode& code = detection.waveform->code();
     const auto decoded = [&](const SoftBits& sum, bool is_likely) {
         auto payload = code.decode(sum, is_likely ? full_list : short_list);
         return payload && is_copy_of(soft, code.encode(*payload)) ? payload : std::nullopt;

@@ -2,17 +2,26 @@
 
 #include "modem/piloted/format.h"
 #include "modem/steady/format.h"
+#include "modem/turbo/format.h"
 
 #include <fmt/core.h>
 
 #include <cmath>
 #include <stdexcept>
+#include <string>
 
 namespace nlc::modem {
 
-std::array<const Waveform*, 3> all_modes()
+const std::vector<const Waveform*>& all_modes()
 {
-    return {&steady::waveform(), &piloted::robust(), &piloted::fast()};
+    static const std::vector<const Waveform*> modes = [] {
+        std::vector<const Waveform*> list{&steady::waveform(), &piloted::robust(), &piloted::fast(),
+                                          &piloted::brief()};
+        const piloted::Guests& guests = turbo::waveforms();
+        list.insert(list.end(), guests.begin(), guests.end());
+        return list;
+    }();
+    return modes;
 }
 
 const Waveform& mode_named(std::string_view name)
@@ -20,7 +29,10 @@ const Waveform& mode_named(std::string_view name)
     for (const Waveform* waveform : all_modes())
         if (waveform->name() == name)
             return *waveform;
-    throw std::invalid_argument(fmt::format("mode must be steady, robust or fast, not '{}'", name));
+    std::string names;
+    for (const std::string_view known : mode_names())
+        names.append(known).append(", ");
+    throw std::invalid_argument(fmt::format("mode must be one of {}not '{}'", names, name));
 }
 
 std::size_t airtime_symbols(const Waveform& waveform, std::size_t payload_bytes)

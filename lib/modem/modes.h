@@ -6,11 +6,15 @@
 #include <array>
 #include <cstddef>
 #include <string_view>
+#include <vector>
 
 namespace nlc::modem {
 
-/// steady, robust and fast.
-std::array<const Waveform*, 3> all_modes();
+/// What an AudioReceiver hears when it is told nothing. The first fills a voice channel.
+inline constexpr std::array audio_rates = {
+    Passband::max_symbol_rate, 1200.0, 600.0, 300.0, 150.0, 75.0, 37.5, Passband::min_symbol_rate};
+
+const std::vector<const Waveform*>& all_modes();
 
 /// Throws std::invalid_argument, naming the modes, if there is none of this name.
 const Waveform& mode_named(std::string_view name);

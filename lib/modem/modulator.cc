@@ -16,7 +16,7 @@ Modulator::Modulator(const Payload& payload, double samp_rate, double symbol_rat
     if (!(amplitude > 0 && std::isfinite(amplitude)))
         throw std::invalid_argument("amplitude must be a positive number");
     const Waveform& waveform = mode_named(mode);
-    const float rms = amplitude / peak_to_rms;
+    const float rms = amplitude / waveform.crest_factor();
     const Samples symbols = waveform.symbols(payload);
     // Zeros each side stand in for the neighbours of the outer symbols.
     symbols_.resize(symbols.size() + 4 * pulse_reach);

@@ -2,6 +2,7 @@
 
 #include "modem/piloted/demodulator.h"
 #include "modem/steady/demodulator.h"
+#include "modem/turbo/format.h"
 
 #include <algorithm>
 #include <cmath>
@@ -60,7 +61,8 @@ RateReceiver::RateReceiver(double samp_rate, const RateSearch& search)
     stream_.start = -static_cast<double>(stream_.samples.size());
     demodulators_.push_back(std::make_unique<steady::SteadyDemodulator>(stream_, range_));
     demodulators_.push_back(std::make_unique<piloted::PilotedDemodulator>(
-        stream_, range_, std::vector{&piloted::robust(), &piloted::fast()}));
+        stream_, range_, std::vector{&piloted::robust(), &piloted::fast(), &piloted::brief()},
+        turbo::waveforms()));
 }
 
 void RateReceiver::search(const Sample* samples, std::size_t count)
@@ -124,7 +126,8 @@ std::optional<ReceivedBurst> RateReceiver::read(const Arrival& arrival)
                          input_sample(detection.position.start),
                          copies,
                          detection.position.mirrored,
-                         std::move(result.symbols)};
+                         std::move(result.symbols),
+                         result.is_fading};
 }
 
 bool RateReceiver::can_afford(const Arrival& arrival)

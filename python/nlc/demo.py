@@ -186,7 +186,7 @@ def main() -> int:
     parser.add_argument("--model", default="world", help="default: world")
     parser.add_argument("--channel", choices=PATHS, default="still", help="default: still")
     parser.add_argument(
-        "--mode", choices=["steady", "robust", "fast"], default="robust", help="default: robust"
+        "--mode", choices=nlc.mode_names(), default="robust", help="default: robust"
     )
     parser.add_argument(
         "--snr",

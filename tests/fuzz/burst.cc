@@ -22,7 +22,8 @@ std::size_t append_burst(FuzzedDataProvider& input, Samples& samples)
     // Long bursts are slow, so they are rare.
     const std::size_t longest = input.ConsumeIntegral<std::uint8_t>() == 1 ? max_payload_bytes : 20;
     const auto size = input.ConsumeIntegralInRange<std::size_t>(1, longest);
-    const Waveform& waveform = *all_modes()[input.ConsumeIntegralInRange<int>(0, 2)];
+    const Waveform& waveform =
+        *all_modes()[input.ConsumeIntegralInRange<std::size_t>(0, all_modes().size() - 1)];
     const Modulator modulator(Payload(size, input.ConsumeIntegral<std::uint8_t>()),
                               fuzzed_samples_per_symbol, 1, waveform.name(),
                               std::pow(10.f, input.ConsumeFloatingPointInRange(-25.f, 25.f)));

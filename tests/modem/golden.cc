@@ -2,6 +2,7 @@
 
 #include <boost/test/unit_test.hpp>
 
+#include <algorithm>
 #include <fstream>
 #include <string>
 
@@ -19,7 +20,8 @@ Payload golden_payload()
 
 Samples golden_samples(const Waveform& waveform)
 {
-    const std::string mode(waveform.name());
+    std::string mode(waveform.name());
+    std::replace(mode.begin(), mode.end(), '/', '_');
     std::ifstream file(NLC_SOURCE_DIR "/tests/golden/burst-" + mode + ".cf32", std::ios::binary);
     Samples samples;
     for (Sample sample; file.read(reinterpret_cast<char*>(&sample), sizeof sample);)
@@ -36,7 +38,7 @@ BOOST_AUTO_TEST_CASE(the_samples_sent_never_change)
     for (const Waveform* waveform : all_modes()) {
         const Samples golden = golden_samples(*waveform);
         const Modulator modulator(golden_payload(), golden_samples_per_symbol, 1, waveform->name(),
-                                  peak_to_rms);
+                                  waveform->crest_factor());
         BOOST_REQUIRE_EQUAL(modulator.size(), golden.size());
         Samples samples(golden.size());
         modulator.render(0, samples.size(), samples.data());

@@ -60,9 +60,10 @@ public:
     {
         const double stretch = 1 + settings_.clock_error_ppm * 1e-6;
         const double paths = settings_.path.echo_s > 0 ? 2 : 1;
-        const Modulator modulator(
-            payload, samples_per_symbol() * stretch * fractions, 1, settings_.mode,
-            peak_to_rms * settings_.rms * std::pow(10, level_db / 20) / std::sqrt(paths));
+        const Modulator modulator(payload, samples_per_symbol() * stretch * fractions, 1,
+                                  settings_.mode,
+                                  mode_named(settings_.mode).crest_factor() * settings_.rms *
+                                      std::pow(10, level_db / 20) / std::sqrt(paths));
         const double delay = uniform(0, 1);
         Samples samples(modulator.size() / fractions + 1 +
                         std::lround(settings_.path.echo_s * settings_.samp_rate));

@@ -37,7 +37,7 @@ public:
     {
         Payload payload(bytes);
         std::generate(payload.begin(), payload.end(), [&] { return dice_.uniform(0, 256); });
-        const float peak = peak_to_rms * amplitude(esn0_db, place.symbol_rate);
+        const float peak = mode_named(mode).crest_factor() * amplitude(esn0_db, place.symbol_rate);
         const std::vector<float> burst = modulate_audio(payload, samp_rate, place, mode, peak);
         for (std::size_t i = 0; i < burst.size(); ++i)
             audio_.at(index(start) + i) += burst[i];

@@ -190,7 +190,7 @@ def test_a_continuous_transmitter_sends_zeros_until_a_message_comes(wait_until):
         (nlc.burst_tx, {"samp_rate": 9600}, "samp_rate"),
         (nlc.burst_tx, {"samp_rate": 48000, "amplitude": 0}, "amplitude"),
         (nlc.burst_tx, {"samp_rate": 48000, "pad_multiple": 0}, "pad_multiple"),
-        (nlc.burst_tx, {"samp_rate": 48000, "mode": "quick"}, "steady, robust or fast"),
+        (nlc.burst_tx, {"samp_rate": 48000, "mode": "quick"}, "one of steady, robust, fast"),
         (nlc.burst_tx.airtime, {"payload_bytes": 1, "symbol_rate": 0}, "symbol_rate"),
         (nlc.radio_path, {"samp_rate": 48000, "path": "flying"}, "walking"),
         (nlc.burst_rx, {"samp_rate": 48000, "symbol_rate": 0}, "symbol_rate"),

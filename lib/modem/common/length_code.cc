@@ -102,6 +102,14 @@ Signs encode_length(std::size_t payload_bytes)
     return signs;
 }
 
+SoftBits with_coset(SoftBits bits, std::uint64_t coset)
+{
+    for (std::size_t i = 0; i < length_bits; ++i)
+        if (coset >> (length_bits - 1 - i) & 1)
+            bits[i] = -bits[i];
+    return bits;
+}
+
 double negative_log_prior(std::size_t payload_bytes)
 {
     return std::log(payload_bytes * std::max(1.0, payload_bytes / common_payload_bytes));

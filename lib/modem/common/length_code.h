@@ -4,6 +4,7 @@
 #include "modem/common/samples.h"
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 
 namespace nlc::modem {
@@ -11,6 +12,8 @@ namespace nlc::modem {
 inline constexpr std::size_t length_bits = 64;
 
 Signs encode_length(std::size_t payload_bytes);
+/// Adds a word, highest bit first, to a codeword or to its soft bits. That also undoes it.
+SoftBits with_coset(SoftBits bits, std::uint64_t coset);
 
 /// Of this size, in nats, relative to one byte: a header needs that much more evidence.
 double negative_log_prior(std::size_t payload_bytes);

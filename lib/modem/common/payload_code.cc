@@ -46,13 +46,26 @@ Payload pack_bits(const BitVector& bits)
 
 Payload without_crc(const Payload& bytes) { return {bytes.begin(), bytes.end() - crc_bytes}; }
 
-bool passes_crc(const BitVector& bits)
-{
-    const Payload bytes = pack_bits(bits);
-    return with_crc(without_crc(bytes)) == bytes;
-}
+bool passes_crc(const BitVector& bits) { return checked_payload(bits).has_value(); }
 
 } // namespace
+
+BitVector message_bits(const Payload& payload)
+{
+    check_payload_size(payload.size());
+    return unpack_bits(with_crc(payload));
+}
+
+std::size_t message_bit_count(std::size_t payload_bytes) { return 8 * (payload_bytes + crc_bytes); }
+
+std::optional<Payload> checked_payload(const BitVector& bits)
+{
+    const Payload bytes = pack_bits(bits);
+    Payload payload = without_crc(bytes);
+    if (with_crc(payload) != bytes)
+        return std::nullopt;
+    return payload;
+}
 
 void check_payload_size(std::size_t payload_bytes)
 {
@@ -81,13 +94,12 @@ PayloadCode::PayloadCode(std::vector<int> polynomials)
 
 std::size_t PayloadCode::coded_bits(std::size_t payload_bytes) const
 {
-    return code_.coded_size(8 * (payload_bytes + crc_bytes));
+    return code_.coded_size(message_bit_count(payload_bytes));
 }
 
 Signs PayloadCode::encode(const Payload& payload) const
 {
-    check_payload_size(payload.size());
-    const BitVector bits = code_.encode(unpack_bits(with_crc(payload)));
+    const BitVector bits = code_.encode(message_bits(payload));
     Signs signs(bits.size());
     std::transform(bits.begin(), bits.end(), signs.begin(), [](bool bit) { return bit ? -1 : 1; });
     return signs;

@@ -16,8 +16,24 @@ inline constexpr std::size_t full_list = 1024;
 /// For a try that a better one will follow.
 inline constexpr std::size_t short_list = 32;
 
-/// A payload and its CRC in a convolutional code.
-class PayloadCode {
+/// The bits of a payload and of its CRC-32. Throws if a burst cannot carry it.
+BitVector message_bits(const Payload& payload);
+std::size_t message_bit_count(std::size_t payload_bytes);
+/// The payload in such bits, if they pass the CRC.
+std::optional<Payload> checked_payload(const BitVector& bits);
+
+/// A payload and its CRC in an error-correcting code.
+class ChannelCode {
+public:
+    virtual ~ChannelCode() = default;
+
+    virtual Signs encode(const Payload& payload) const = 0;
+    /// The likeliest payload that passes the CRC, if any of at most `list_size` does.
+    virtual std::optional<Payload> decode(const SoftBits& soft, std::size_t list_size) const = 0;
+};
+
+/// The convolutional codes.
+class PayloadCode final : public ChannelCode {
 public:
     static const PayloadCode& one_third();
     static const PayloadCode& one_half();
@@ -27,10 +43,8 @@ public:
     std::size_t coded_bits(std::size_t payload_bytes) const;
 
     /// In the order of ConvolutionalCode::encode.
-    Signs encode(const Payload& payload) const;
-
-    /// The likeliest of `list_size` payloads that passes the CRC, if any does.
-    std::optional<Payload> decode(const SoftBits& soft, std::size_t list_size) const;
+    Signs encode(const Payload& payload) const override;
+    std::optional<Payload> decode(const SoftBits& soft, std::size_t list_size) const override;
 
     SoftBits extrinsic(const SoftBits& soft) const { return code_.extrinsic(soft); }
 

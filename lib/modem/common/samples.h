@@ -33,6 +33,10 @@ struct Position {
 };
 
 constexpr double squared(double x) { return x * x; }
+constexpr std::size_t divided_up(std::size_t count, std::size_t by)
+{
+    return (count + by - 1) / by;
+}
 
 /// The unit phasor at `radians`.
 inline Sample phasor(double radians) { return Sample(std::polar(1.0, radians)); }
@@ -42,6 +46,13 @@ template <typename Real>
 std::complex<Real> times(std::complex<Real> a, std::complex<Real> b)
 {
     return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
+/// Adds `weight` times `from` to `to`.
+inline void add_scaled(Sample* to, const Sample* from, float weight, std::size_t count)
+{
+    for (std::size_t i = 0; i < count; ++i)
+        to[i] += weight * from[i];
 }
 
 double mean_power(const Sample* samples, std::size_t count);

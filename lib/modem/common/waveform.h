@@ -17,10 +17,12 @@ public:
 
     /// The mode that users ask for.
     virtual std::string_view name() const = 0;
-    virtual const PayloadCode& code() const = 0;
+    virtual const ChannelCode& code() const = 0;
     virtual std::size_t symbol_count(std::size_t payload_bytes) const = 0;
     /// Symbols of silence that push the last one through a receiver when no samples follow.
     virtual std::size_t trailing_silence() const = 0;
+    /// No sample is larger than this, at unit power.
+    virtual float crest_factor() const { return peak_to_rms; }
 
     /// What goes into the pulse filter, at unit power.
     /// Throws std::invalid_argument if a burst cannot carry the payload.
@@ -50,6 +52,7 @@ struct DecodeResult {
     double snr = 0;                 ///< Es/N0, as a ratio
     double frequency = 0;           ///< the burst's mean in the stream, in cycles a symbol
     bool has_body = false;          ///< a signal followed the header
+    bool is_fading = false;
 };
 
 /// Finds and reads the bursts of one family of waveforms.

@@ -23,8 +23,9 @@ constexpr double min_kept_reliability = 0.3, min_iterated_reliability = 0.6,
 } // namespace
 
 PilotedDemodulator::PilotedDemodulator(const Stream& stream, const SearchRange& range,
-                                       const std::vector<const PilotedWaveform*>& waveforms)
-    : range_(range), detector_(stream, range, waveforms)
+                                       const std::vector<const PilotedWaveform*>& waveforms,
+                                       Guests guests)
+    : range_(range), guests_(std::move(guests)), detector_(stream, range, waveforms)
 {
 }
 
@@ -40,7 +41,7 @@ std::vector<Detection> PilotedDemodulator::search(const Stream& stream)
         if (stream.end_of(candidate.position, needed) > stream.end())
             waiting.push_back(candidate);
         else if (!is_echo(stream, candidate))
-            for (const Detection& detection : read_header(stream, candidate, range_)) {
+            for (const Detection& detection : read_header(stream, candidate, range_, guests_)) {
                 detections.push_back(detection);
                 if (detection.clear)
                     last_clear_ = candidate;
@@ -72,11 +73,13 @@ double PilotedDemodulator::searched_to() const
 /// Turbo equalisation: the equaliser and the decoder exchange soft bits.
 DecodeResult PilotedDemodulator::read(const Stream& stream, const Detection& detection)
 {
+    if (const auto* const guest = dynamic_cast<const Guest*>(detection.waveform))
+        return guest->demodulate(stream, detection, range_, fitter_);
     const auto& waveform = static_cast<const PilotedWaveform&>(*detection.waveform);
     const PayloadCode& code = waveform.code();
     const Layout layout(waveform, detection.payload_bytes);
-    Synchronised synchronised =
-        synchronise(stream, detection, waveform.beliefs(layout.known()).means, range_, fitter_);
+    Samples sent = waveform.beliefs(layout.known()).means;
+    Synchronised synchronised = synchronise(stream, detection, sent, range_, fitter_);
     Equaliser equaliser(waveform, std::move(synchronised.grid), synchronised.spread);
 
     DecodeResult result;
@@ -101,9 +104,12 @@ DecodeResult PilotedDemodulator::read(const Stream& stream, const Detection& det
     }
     if (!result.payload && best >= min_listed_reliability)
         result.payload = code.decode(result.soft, full_list);
-    if (result.payload)
-        equaliser.learn(waveform.symbols(*result.payload));
+    if (result.payload) {
+        sent = waveform.symbols(*result.payload);
+        equaliser.learn(sent);
+    }
 
+    result.is_fading = equaliser.is_fading(sent);
     result.has_body = best >= min_iterated_reliability;
     result.symbols = equaliser.symbols();
     result.snr = equaliser.snr();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "modem/piloted/guest.h"
 #include "modem/piloted/pilot_detector.h"
 
 namespace nlc::modem::piloted {
@@ -7,7 +8,7 @@ namespace nlc::modem::piloted {
 class PilotedDemodulator final : public Demodulator {
 public:
     PilotedDemodulator(const Stream& stream, const SearchRange& range,
-                       const std::vector<const PilotedWaveform*>& waveforms);
+                       const std::vector<const PilotedWaveform*>& waveforms, Guests guests);
 
     std::vector<Detection> search(const Stream& stream) override;
     double searched_to() const override;
@@ -17,6 +18,7 @@ private:
     bool is_echo(const Stream& stream, const Candidate& candidate) const;
 
     SearchRange range_;
+    Guests guests_;
     PilotDetector detector_;
     DopplerFitter fitter_;
     std::vector<Candidate> candidates_; ///< waiting for the echoes of their spans

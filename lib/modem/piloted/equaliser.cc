@@ -1,6 +1,7 @@
 #include "modem/piloted/equaliser.h"
 
 #include "dsp/kernels.h"
+#include "modem/common/fading_test.h"
 
 #include <algorithm>
 #include <cmath>
@@ -238,6 +239,11 @@ double Equaliser::signal_share() const
 }
 
 double Equaliser::snr() const { return signal_share() / fingers_.front().noise; }
+
+bool Equaliser::is_fading(const Samples& sent) const
+{
+    return shows_fading(grid_.taps(), sent, fingers_.front().gain.means);
+}
 
 double Equaliser::frequency() const
 {

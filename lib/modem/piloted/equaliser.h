@@ -35,6 +35,8 @@ public:
     double snr() const;
     /// The mean turn of the paths, in cycles a symbol.
     double frequency() const;
+    /// `sent` is zero where a symbol is not known.
+    bool is_fading(const Samples& sent) const;
 
 private:
     struct Finger {

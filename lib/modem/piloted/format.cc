@@ -12,8 +12,7 @@ namespace {
 
 // 2^32 over the golden ratio, whose multiples spread any run of coded bits evenly over the burst.
 constexpr std::uint32_t interleaver_step = 0x9e3779b9;
-
-std::size_t divided_up(std::size_t count, std::size_t by) { return (count + by - 1) / by; }
+constexpr PeakLimit qpsk_peak_limit{peak_to_rms, 1.16f};
 
 } // namespace
 
@@ -31,6 +30,12 @@ const PilotedWaveform& fast()
     return waveform;
 }
 
+const PilotedWaveform& brief()
+{
+    static const PilotedWaveform waveform({"brief", PayloadCode::one_third(), 1, 72, 0x6ef255, 13});
+    return waveform;
+}
+
 PilotedWaveform::PilotedWaveform(const Parameters& parameters) : parameters_(parameters)
 {
     const bool is_qpsk = parameters.bits_per_symbol == 2;
@@ -45,7 +50,8 @@ std::size_t PilotedWaveform::symbol_count(std::size_t payload_bytes) const
 {
     const std::size_t bits = parameters_.bits_per_symbol;
     const std::size_t in_span = (span() - parameters_.span_pilots) * bits - length_bits;
-    const std::size_t coded = code().coded_bits(payload_bytes);
+    const std::size_t coded =
+        divided_up(code().coded_bits(payload_bytes) * parameters_.sixteenths_sent, 16);
     const std::size_t groups =
         divided_up(coded - std::min(coded, in_span), (body_pilot_spacing - 1) * bits);
     // The last symbol is a pilot too.
@@ -56,7 +62,8 @@ Samples PilotedWaveform::symbols(const Payload& payload) const
 {
     const Signs coded = code().encode(payload);
     Samples exact = beliefs(Layout(*this, payload.size()).with_coded(coded, Layout::certain)).means;
-    return parameters_.bits_per_symbol == 1 ? exact : with_peaks_limited(std::move(exact));
+    return parameters_.bits_per_symbol == 1 ? exact
+                                            : with_peaks_limited(std::move(exact), qpsk_peak_limit);
 }
 
 Signs PilotedWaveform::span_pilots() const
@@ -107,9 +114,7 @@ Layout::Layout(const PilotedWaveform& waveform, std::size_t payload_bytes)
 {
     const std::vector<std::uint32_t> free =
         place_known_bits(waveform, waveform.symbol_count(payload_bytes));
-    const Signs length = encode_length(payload_bytes);
-    for (std::size_t bit = 0; bit < length_bits; ++bit)
-        known_[length_places_[bit]] = certain * length[bit] * whitening_[length_places_[bit]];
+    place_header(encode_length(payload_bytes));
 
     std::vector<std::uint32_t> order(free.size());
     std::iota(order.begin(), order.end(), 0);
@@ -119,10 +124,23 @@ Layout::Layout(const PilotedWaveform& waveform, std::size_t payload_bytes)
     const std::size_t outputs = waveform.code().outputs(), steps = coded_bits_ / outputs;
     coded_bit_at_.assign(known_.size(), not_coded);
     for (std::size_t i = 0; i < free.size(); ++i) {
-        // Room that is left over repeats the first bits.
-        const std::size_t by_step = order[i] % coded_bits_;
+        // Room that is left over repeats the first bits, and too little room punctures them evenly.
+        const std::size_t by_step = free.size() >= coded_bits_
+                                        ? order[i] % coded_bits_
+                                        : std::uint64_t{order[i]} * coded_bits_ / free.size();
         coded_bit_at_[free[i]] = by_step % outputs * steps + by_step / outputs;
     }
+}
+
+Layout::Layout(const PilotedWaveform& waveform, const Signs& header) : Layout(waveform)
+{
+    place_header(header);
+}
+
+void Layout::place_header(const Signs& header)
+{
+    for (std::size_t bit = 0; bit < length_bits; ++bit)
+        known_[length_places_[bit]] = certain * header[bit] * whitening_[length_places_[bit]];
 }
 
 /// Returns the places that are left for coded bits.

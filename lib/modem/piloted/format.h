@@ -1,4 +1,5 @@
-// The piloted waveform, for paths that fade and echo. `robust` and `fast` are two values of it.
+// The piloted waveform, for paths that fade and echo. `robust`, `fast` and `brief` are values of
+// it.
 //
 // Every fourth symbol of a burst's first part, its span, is a pilot. The length is scattered
 // between them, so that no one fade hides either. Later, every sixth symbol is a pilot.
@@ -30,6 +31,7 @@ struct Parameters {
     std::size_t bits_per_symbol; ///< 1 for pi/2-BPSK, 2 for pi/4-QPSK
     std::size_t span_pilots;
     std::uint32_t whitening_seed;
+    std::size_t sixteenths_sent = 16; ///< of the coded bits, at least; the rest are punctured
 };
 
 class PilotedWaveform final : public Waveform {
@@ -66,6 +68,7 @@ private:
 
 const PilotedWaveform& robust();
 const PilotedWaveform& fast();
+const PilotedWaveform& brief();
 
 /// Which of a burst's bits are what. All lists of soft bits are in the order of the air.
 class Layout {
@@ -73,6 +76,8 @@ public:
     /// The span alone, whose layout does not depend on the length.
     explicit Layout(const PilotedWaveform& waveform);
     Layout(const PilotedWaveform& waveform, std::size_t payload_bytes);
+    /// The span alone, with these bits in the length's places.
+    Layout(const PilotedWaveform& waveform, const Signs& header);
 
     /// Certainty of the pilots, and of the length if there is one. Zero elsewhere.
     const SoftBits& known() const { return known_; }
@@ -91,6 +96,7 @@ private:
 
     std::vector<std::uint32_t> place_known_bits(const PilotedWaveform& waveform,
                                                 std::size_t symbols);
+    void place_header(const Signs& header);
 
     Signs whitening_;
     SoftBits known_;

@@ -24,6 +24,8 @@ constexpr float certain_symbol = 1.5;
 // A reading further behind the best is too seldom right to try.
 constexpr double max_merit_gap = 3;
 constexpr double mirror_penalty = 5;
+// A guest needs a stronger signal than its host, so a doubtful header is likelier the host's.
+constexpr double guest_penalty = 1;
 // Half a symbol rate off, BPSK looks as it does with I and Q swapped. Only the power that passes
 // the filter tells them apart, so its log counts for this much.
 constexpr double evidence_per_log_power = 30;
@@ -41,6 +43,7 @@ double length_evidence(const SoftBits& soft, double variance, std::size_t payloa
 struct LengthReading {
     Lengths lengths;
     double evidence, runner_up_evidence;
+    const Waveform* waveform;
 };
 
 /// One way to read a candidate.
@@ -57,8 +60,9 @@ struct Hypothesis : LengthReading {
 
 class HeaderReader {
 public:
-    HeaderReader(const Stream& stream, const Candidate& candidate, const SearchRange& range)
-        : stream_(stream), waveform_(*candidate.waveform), layout_(waveform_),
+    HeaderReader(const Stream& stream, const Candidate& candidate, const SearchRange& range,
+                 const Guests& guests)
+        : stream_(stream), waveform_(*candidate.waveform), guests_(guests), layout_(waveform_),
           position_(candidate.position), spread_(candidate.fit.width),
           is_strong_(candidate.fit.evidence >= min_detection_evidence),
           margin_(is_strong_ ? echo_margin(range) : near_margin)
@@ -132,10 +136,22 @@ private:
         const double variance =
             (energy(soft) + energy(layout_.length_of(waveform_.demap(weighted)))) / 2;
         if (!(variance > 0 && std::isfinite(variance)))
-            return {{1, std::nullopt}, 0, 0};
-        const Lengths lengths = decode_length(unlimited);
-        return {lengths, length_evidence(soft, variance, lengths.likeliest),
-                lengths.runner_up ? length_evidence(soft, variance, *lengths.runner_up) : 0};
+            return {{1, std::nullopt}, 0, 0, &waveform_};
+        const auto read_as = [&](const Waveform& mode, std::uint64_t coset, double penalty) {
+            const Lengths lengths = decode_length(with_coset(unlimited, coset));
+            const auto evidence = [&](std::size_t bytes) {
+                return length_evidence(with_coset(soft, coset), variance, bytes) - penalty;
+            };
+            return LengthReading{lengths, evidence(lengths.likeliest),
+                                 lengths.runner_up ? evidence(*lengths.runner_up) : 0, &mode};
+        };
+        LengthReading best = read_as(waveform_, 0, 0);
+        for (const Guest* const guest : guests_)
+            if (is_strong_ && &guest->host() == &waveform_ && best.evidence < sure_length_evidence)
+                if (const LengthReading other = read_as(*guest, guest->coset(), guest_penalty);
+                    other.evidence > best.evidence)
+                    best = other;
+        return best;
     }
 
     void consider(const Hypothesis& hypothesis)
@@ -148,6 +164,7 @@ private:
 
     const Stream& stream_;
     const PilotedWaveform& waveform_;
+    const Guests& guests_;
     Layout layout_;
     Position position_;
     double spread_;
@@ -160,9 +177,9 @@ private:
 } // namespace
 
 std::vector<Detection> read_header(const Stream& stream, const Candidate& candidate,
-                                   const SearchRange& range)
+                                   const SearchRange& range, const Guests& guests)
 {
-    HeaderReader reader(stream, candidate, range);
+    HeaderReader reader(stream, candidate, range, guests);
     const std::vector<Hypothesis>& tried = reader.tried();
     reader.try_alias(0);
     if (tried.empty())
@@ -185,15 +202,15 @@ std::vector<Detection> read_header(const Stream& stream, const Candidate& candid
     const auto add = [&](const Hypothesis& read, std::size_t bytes, double of_length) {
         const double evidence = candidate.fit.evidence + of_length;
         const auto is_as_long = [&](const Detection& other) {
-            return other.payload_bytes == bytes;
+            return other.waveform == read.waveform && other.payload_bytes == bytes;
         };
         if (evidence < min_detection_evidence || of_length < min_length_evidence ||
             std::any_of(detections.begin(), detections.end(), is_as_long))
             return;
-        const double symbols = candidate.waveform->symbol_count(bytes) + late_symbols;
+        const double symbols = read.waveform->symbol_count(bytes) + late_symbols;
         const bool clear = detections.empty() && evidence >= clear_detection_evidence &&
                            of_length >= clear_length_evidence;
-        detections.push_back({candidate.waveform, read.position, bytes,
+        detections.push_back({read.waveform, read.position, bytes,
                               stream.end_of(read.position, symbols), read.power, read.match,
                               evidence, clear, candidate.fit.width});
     };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "modem/piloted/guest.h"
 #include "modem/piloted/pilot_detector.h"
 
 namespace nlc::modem::piloted {
@@ -8,6 +9,6 @@ namespace nlc::modem::piloted {
 /// noise made, and several detections if several readings are likely. The stream reaches
 /// `late_symbols` past the span, and one more.
 std::vector<Detection> read_header(const Stream& stream, const Candidate& candidate,
-                                   const SearchRange& range);
+                                   const SearchRange& range, const Guests& guests);
 
 } // namespace nlc::modem::piloted

@@ -12,8 +12,6 @@ namespace {
 
 constexpr int points_per_symbol = 8;
 constexpr int rounds = 4;
-// Lower than the aim, since the power falls too and is then made up.
-constexpr float clip_level = 1.16f;
 // A peak between two points is at most this much above them.
 constexpr float unseen_rise = 1.01f;
 
@@ -31,14 +29,15 @@ void visit_points(Samples& padded, const PulseBank& pulse, Visit visit)
 
 } // namespace
 
-Samples with_peaks_limited(Samples symbols)
+Samples with_peaks_limited(Samples symbols, const PeakLimit& limit)
 {
+    const float clip_level = limit.clip_level;
     static const PulseBank pulse(1);
     Samples padded(symbols.size() + 2 * pulse_reach);
     std::copy(symbols.begin(), symbols.end(), padded.begin() + pulse_reach);
 
     for (int round = 0; round < rounds; ++round)
-        visit_points(padded, pulse, [](Sample* near, const float* taps, Sample value) {
+        visit_points(padded, pulse, [clip_level](Sample* near, const float* taps, Sample value) {
             if (std::norm(value) <= clip_level * clip_level)
                 return;
             // The smallest change of the symbols that takes the excess away.
@@ -56,7 +55,7 @@ Samples with_peaks_limited(Samples symbols)
         peak_power = std::max(peak_power, std::norm(value));
     });
     const float gain = std::min<float>(1 / std::sqrt(mean_power(symbols)),
-                                       peak_to_rms / unseen_rise / std::sqrt(peak_power));
+                                       limit.peak / unseen_rise / std::sqrt(peak_power));
     for (Sample& symbol : symbols)
         symbol *= gain;
     return symbols;

@@ -110,14 +110,15 @@ Branch orthonormal_branch(const Remainder& chosen, const std::vector<Branch>& ea
     return branch;
 }
 
-/// Adds `weight` times `from` to `to`.
-void add_scaled(Sample* to, const Sample* from, float weight, std::size_t count)
-{
-    for (std::size_t i = 0; i < count; ++i)
-        to[i] += weight * from[i];
-}
-
 } // namespace
+
+std::vector<const Sample*> TapGrid::taps() const
+{
+    std::vector<const Sample*> all;
+    for (int tap = -2 * margin_; tap <= 2 * margin_; ++tap)
+        all.push_back(at(tap));
+    return all;
+}
 
 double TapGrid::normalise()
 {

@@ -25,6 +25,9 @@ public:
     Sample* at(int tap) { return &phases_[tap & 1][(tap + 2 * margin_) / 2]; }
     const Sample* at(int tap) const { return &phases_[tap & 1][(tap + 2 * margin_) / 2]; }
 
+    /// Every tap, from the earliest.
+    std::vector<const Sample*> taps() const;
+
     /// Scales the outputs to unit power, and returns the power that they had at the symbols.
     double normalise();
 

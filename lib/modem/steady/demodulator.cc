@@ -1,5 +1,6 @@
 #include "modem/steady/demodulator.h"
 
+#include "modem/common/fading_test.h"
 #include "modem/common/matched_filter.h"
 #include "modem/steady/format.h"
 #include "modem/steady/header_reader.h"
@@ -115,8 +116,12 @@ public:
         else if (best_snr_ > min_listed_snr)
             result.payload = waveform().code().decode(soft_, full_list);
         result.has_body = best_snr_ * std::sqrt(soft_.size()) > min_body_deviations;
-        result.snr =
-            result.payload ? measured_snr(symbols_, burst_signs(*result.payload)) : header_snr_;
+        result.snr = header_snr_;
+        if (result.payload) {
+            const Signs sent = burst_signs(*result.payload);
+            result.snr = measured_snr(symbols_, sent);
+            result.is_fading = gain_varies(symbols_.data(), Samples(sent.begin(), sent.end()));
+        }
         result.frequency = frequency_;
         result.soft = std::move(soft_);
         result.symbols = std::move(symbols_);

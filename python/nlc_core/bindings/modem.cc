@@ -195,6 +195,11 @@ void bind_modem(py::module_& module)
 
     module.def("symbol_count", &modem::symbol_count, "payload_bytes"_a, "mode"_a = "robust",
                "How many symbols carry a payload of this size, with its preamble or pilots.");
+    module.def("mode_names", &modem::mode_names, "Every mode.");
+    module.def("required_snr_db", &modem::required_snr_db, "payload_bytes"_a, "mode"_a,
+               "symbol_rate"_a, "is_fading"_a = false,
+               "The mean Es/N0 at which 90% of such bursts arrive.");
+    module.def("crest_factor_db", &modem::crest_factor_db, "mode"_a, "Peak power over mean power.");
     module.def("airtime", &modem::airtime, "payload_bytes"_a, "mode"_a = "robust",
                "symbol_rate"_a = 9600.0, "Seconds from the first sample of a burst to its last.");
     module.def(
