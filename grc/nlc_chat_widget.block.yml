@@ -35,6 +35,9 @@ inputs:
 - domain: message
   id: error
   optional: true
+- domain: message
+  id: attempt
+  optional: true
 
 outputs:
 - domain: message
@@ -51,7 +54,7 @@ templates:
     ${gui_hint() % ('self.%s.qwidget()' % id)}
 
 documentation: |-
-  Shows a station's conversation in the flowgraph's window, and sends what you type. Connect `send` to the NLC Station's, and the station's `received`, `status` and `error` to this block's. A radio's `error` may go there too.
+  Shows a station's conversation in the flowgraph's window, and sends what you type. Connect `send` to the NLC Station's, and the station's `received`, `status`, `attempt` and `error` to this block's. A radio's `error` may go there too.
 
   Station ID: the ID of that NLC Station block, which counts a message's bytes and airtime as you type. For a listening station there is no entry line.
   History: how many entries are kept.

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from nlc_core import MAX_MESSAGE_BYTES, LineReader, printable
+from nlc_core.wording import speed_of
 
 from .conversation import Conversation
 from .options import CALLSIGN
@@ -57,6 +58,7 @@ class Commands:
         self.table = {
             "to": Command("/to [CALL]", "have CALL confirm, or send to all", self.address),
             "send": Command("/send FILE", "send a text file as one message", self.send_file),
+            "speed": Command("/speed [MODE BAUD]", "set or reset that of broadcasts", self.speed),
             "heard": Command("/heard", "list the stations heard", self.show_heard),
             "help": Command("/help", "show this", self.show_help),
             "quit": Command("/quit", "leave once all is sent, as Ctrl-D does", self.quit),
@@ -112,6 +114,20 @@ class Commands:
             raise ValueError("/send takes the name of a text file")
         self.conversation.send(text_of_file(Path(os.path.expanduser(name))), self.to)
 
+    def speed(self, given: str) -> None:
+        node = self.conversation.node
+        if not given:
+            node.set_broadcast_speed()
+            self.tell("broadcasts go at the usual speed")
+            return
+        try:
+            mode, rate = given.lower().split()
+            symbol_rate = float(rate)
+        except ValueError:
+            raise ValueError("/speed takes a mode and a symbol rate, such as robust 300") from None
+        node.set_broadcast_speed(mode, symbol_rate)
+        self.tell(f"broadcasts go in {speed_of(mode, symbol_rate)}")
+
     def show_heard(self, _: str) -> None:
         rows = self.conversation.stations_heard.rows(self.conversation.station.clock())
         for row in rows or ["no station has been heard yet"]:
@@ -120,7 +136,7 @@ class Commands:
     def show_help(self, _: str) -> None:
         rows = [(command.usage, command.help) for command in self.table.values()]
         for usage, words in [*rows, ("//TEXT", "send a line that begins with /")]:
-            self.tell(f"{usage:16}{words}")
+            self.tell(f"{usage:20}{words}")
 
     def quit(self, _: str) -> None:
         self.has_quit = True

@@ -16,12 +16,15 @@ from .wording import counted
 MAX_UNSETTLED = 100
 # A reader that keeps a confirmation waiting for this long is worth telling of.
 BLOCKED_SECONDS = 5
+# After a fault it stays to refuse a sender's next message, which would otherwise be repeated for
+# minutes. It waits the first, and four turnarounds, for each; the second is the limit in all.
+REFUSING_SECONDS, LONGEST_REFUSING_SECONDS = 1, 60
 
 
 class Conversation:
     """One thread uses it. It never waits, and it has the time from its station.
 
-    After a `fault` it confirms and sends nothing more.
+    After a `fault` it sends no more of its own, and refuses what it would have confirmed.
     """
 
     def __init__(self, station: Station, view: View, terminal: Terminal, log: Log | None) -> None:
@@ -29,9 +32,12 @@ class Conversation:
         self.view, self.terminal, self.log = view, terminal, log
         # By the node's id.
         self.unsettled: dict[int, Message] = {}
-        self.messages = self.failures = self.unconfirmed = 0
+        self.messages = self.failures = 0
+        # Others' messages that wait to be written, by their id: whether each is addressed.
+        self.unconfirmed: dict[int, bool] = {}
         self.stations_heard = StationsHeard()
         self.fault: str | None = None
+        self.fault_at = self.refusing_until = -math.inf
         self.has_dropped = False
         # When to say that the output is blocked, unless it takes a message before.
         self.blocked_at = math.inf
@@ -59,7 +65,7 @@ class Conversation:
         if not self.is_pausing_replay():
             self.station.mailbox.run_some()
         self.check_output()
-        if not self.fault:
+        if not self.has_given_up():
             self.station.transmit_due()
         if self.station.clock() >= self.blocked_at:
             self.blocked_at = math.inf
@@ -81,8 +87,28 @@ class Conversation:
 
     def fail(self, cause: str) -> None:
         if not self.fault:
-            self.fault = cause
+            self.fault, self.fault_at = cause, self.station.clock()
             self.terminal.tell(f"{cause}; nothing more is confirmed")
+            self.refuse_unconfirmed()
+
+    def refuse_unconfirmed(self) -> None:
+        now = self.station.clock()
+        if any(self.unconfirmed.values()) and not self.node.listening:
+            wait = REFUSING_SECONDS + 4 * self.station.radio.profile.turnaround
+            self.refusing_until = now + wait
+        while self.unconfirmed:
+            self.node.refuse(self.unconfirmed.popitem()[0], now)
+        self.restart_output_timer()
+        self.station.mailbox.wake()
+
+    def has_given_up(self) -> bool:
+        """The node cannot send refusals alone, so with messages of its own it sends none."""
+        if not self.fault:
+            return False
+        now = self.station.clock()
+        is_refusing = now < self.refusing_until or not self.station.is_idle()
+        is_in_time = now < self.fault_at + LONGEST_REFUSING_SECONDS
+        return bool(self.unsettled or self.node.listening) or not (is_refusing and is_in_time)
 
     def is_pausing_replay(self) -> bool:
         return self.station.radio.profile.is_replay and not self.can_take_more()
@@ -98,7 +124,7 @@ class Conversation:
         return not (self.unsettled or self.unconfirmed) and self.station.is_idle()
 
     def is_over(self) -> bool:
-        return self.fault is not None or self.station.has_ended
+        return self.has_given_up() or self.station.has_ended
 
     def on_event(self, event: Event, heard: Heard) -> None:
         self.stations_heard.note(event, heard.reception, self.station.clock())
@@ -106,6 +132,8 @@ class Conversation:
             self.on_received(event, heard)
         elif event.kind == "status":
             self.on_status(event)
+        elif event.kind == "attempt":
+            self.view.attempt(self.unsettled[event.id], event)
         elif event.kind == "unreadable":
             self.view.unreadable(event, heard)
         elif event.kind == "incomplete":
@@ -119,21 +147,24 @@ class Conversation:
     def on_received(self, event: Received, heard: Heard) -> None:
         # A plain frame names nobody, but a KISS modem knows who sent it.
         sender = event.sender or heard.reception.get("from", "")
-        self.add_to_log(event.data, sender, event.snr_db)
-        self.unconfirmed += 1
-        if self.unconfirmed == 1:
+        self.unconfirmed[event.id] = bool(event.to)
+        if len(self.unconfirmed) == 1:
             self.restart_output_timer()
+        self.add_to_log(event.data, sender, event.snr_db)
+        if self.fault:
+            self.refuse_unconfirmed()
         confirm = partial(self.station.mailbox.post, partial(self.confirm, event.id))
         self.view.received(event, sender, heard, then=confirm)
 
     def confirm(self, event_id: int) -> None:
-        self.unconfirmed -= 1
+        if self.fault:
+            return
+        try:
+            self.node.confirm(event_id, self.station.clock())
+            del self.unconfirmed[event_id]
+        except Error as error:
+            self.fail(str(error))
         self.restart_output_timer()
-        if not self.fault:
-            try:
-                self.node.confirm(event_id, self.station.clock())
-            except Error as error:
-                self.fail(str(error))
 
     def restart_output_timer(self) -> None:
         is_waiting = self.unconfirmed and not self.node.listening

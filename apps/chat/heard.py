@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from nlc_core import Event, printable
 from nlc_core.radio import Reception
+from nlc_core.wording import speed_of
 
 MAX_STATIONS = 100
 
@@ -50,8 +51,7 @@ class StationsHeard:
             return
         contact = self.contacts[callsign] = self.contacts.pop(callsign, Contact(now))
         contact.time, contact.snr_db = now, reception.get("snr_db")
-        if "mode" in reception and "symbol_rate" in reception:
-            contact.speed = f"{reception['mode']} at {reception['symbol_rate']:g} baud"
+        contact.speed = speed_of(reception.get("mode"), reception.get("symbol_rate"))
         if len(self.contacts) > MAX_STATIONS:
             del self.contacts[next(iter(self.contacts))]
 

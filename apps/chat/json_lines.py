@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from nlc_core import MAX_MESSAGE_BYTES, Event, Incomplete, Received, Status, Unreadable
+from nlc_core import MAX_MESSAGE_BYTES, Attempt, Event, Incomplete, Received, Status, Unreadable
 
 from .conversation import Conversation
 from .mailbox import Job
@@ -15,7 +15,7 @@ from .view import Message
 # JSON may take six bytes for one of the text.
 MAX_LINE_BYTES = 7 * MAX_MESSAGE_BYTES
 COMMAND_KEYS = {"send", "to", "ref"}
-RECEIVED_FIELDS = "to text model packets packet_bytes snr_db freq_offset"
+RECEIVED_FIELDS = "to text model packets packet_bytes snr_db freq_offset mode symbol_rate"
 STATUS_FIELDS = {
     "sent": "tries packets packet_bytes airtime",
     "delivered": "tries delay round_trip snr_db freq_offset remote_snr_db remote_freq_offset",
@@ -53,17 +53,21 @@ class JsonView:
     def incomplete(self, event: Incomplete) -> None:
         self.write("incomplete", **fields_of(event, "sender to packets missing"))
 
+    def attempt(self, message: Message, event: Attempt) -> None:
+        fields = fields_of(event, "tries is_repeat mode symbol_rate done")
+        self.write_about("attempt", message, **fields)
+
     def status(self, message: Message, status: Status) -> None:
-        fields = fields_of(status, f"state is_final {STATUS_FIELDS[status.state]}")
-        self.write_status(message, **fields)
+        fields = fields_of(status, f"state is_final mode symbol_rate {STATUS_FIELDS[status.state]}")
+        self.write_about("status", message, **fields)
 
     def not_sent(self, message: Message, cause: str) -> None:
-        self.write_status(message, state="failed", is_final=True, tries=0, cause=cause)
+        self.write_about("status", message, state="failed", is_final=True, tries=0, cause=cause)
 
-    def write_status(self, message: Message, **fields: Any) -> None:
+    def write_about(self, kind: str, message: Message, **fields: Any) -> None:
         if message.reference is not None:
             fields["ref"] = message.reference
-        self.write("status", id=message.number, to=message.to, **fields)
+        self.write(kind, id=message.number, to=message.to, **fields)
 
 
 class JsonCommands:

@@ -16,9 +16,11 @@ CALLSIGN = re.compile(r"[A-Za-z0-9/-]{0,16}")
 MAX_COUNT = 2**31 - 1
 STDIN_NAMES, STDOUT_NAMES = {"-", "/dev/stdin"}, {"-", "/dev/stdout"}
 # These came after version 1.1, and must not make a script's abbreviations ambiguous.
-NEWER_OPTIONS = (
-    "--json-lines --settings --history --list-devices --more-rates --ask-queue --channel".split()
-)
+NEWER_OPTIONS = """
+    --json-lines --settings --history --list-devices --more-rates --ask-queue --channel
+    --bandwidth --no-wait --morse-id --no-adapt
+""".split()
+BURSTS_HELP = "For all but kiss and the meshes. By default the stations choose their speed."
 MESHES = "meshtastic", "meshcore"
 
 
@@ -97,7 +99,7 @@ def add_station(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("station").add_argument
     add("--retries", type=count, metavar="N", help="repeats before a message fails; default: 12")
     add("--ack-timeout", type=number, metavar="S", help="before a repeat; default: suits the radio")
-    add("--mtu", type=count, metavar="BYTES", help="the longest packet; default: 128")
+    add("--mtu", type=count, metavar="BYTES", help="the longest packet; default: 128, or adapted")
     add("--turnaround", type=number, metavar="S", help="what the slowest radio adds to a packet")
     add("--duty-cycle", type=number, metavar="SHARE", help="such as 0.1 for 10%%; default: 1")
     add("--duty-window", type=number, metavar="S", help="of the duty cycle; default: 3600")
@@ -107,15 +109,13 @@ def add_station(parser: argparse.ArgumentParser) -> None:
 
 
 def add_bursts(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("bursts", "For all but kiss and the meshes.").add_argument
-    add(
-        "--mode",
-        choices=mode_names(),
-        metavar="MODE",
-        default="robust",
-        help="to send in: %(choices)s. All are heard. Default: robust.",
-    )
-    add("--symbol-rate", type=positive_number, metavar="BAUD", help="default: 9600, less for audio")
+    add = parser.add_argument_group("bursts", BURSTS_HELP).add_argument
+    add("--mode", choices=mode_names(), metavar="MODE", help="always send in it: %(choices)s")
+    add("--symbol-rate", type=positive_number, metavar="BAUD", help="always send at it")
+    add("--bandwidth", type=positive_number, metavar="HZ", help="the widest signal; audio: 2400")
+    add("--no-adapt", action="store_true", help="keep one speed, and send as version 1.1 did")
+    add("--no-wait", action="store_true", help="do not wait for signals that are not gr-nlc's")
+    add("--morse-id", action="store_true", help="identify in Morse too")
     add("--max-offset", type=number, metavar="HZ", help="default: 20e3, less for audio")
 
 

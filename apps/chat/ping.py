@@ -4,7 +4,7 @@ import json
 import statistics
 from typing import Any
 
-from nlc_core import Status, printable
+from nlc_core import Attempt, Status, printable
 from nlc_core.radio import Radio
 
 from . import wording
@@ -65,6 +65,9 @@ class PingView(TextView):
         if as_json:
             # Standard output is for the report alone.
             self.show, self.is_screen = terminal.tell, False
+
+    def attempt(self, message: Message, event: Attempt) -> None:
+        """A ping's line counts its tries."""
 
     def status(self, message: Message, status: Status) -> None:
         if status.state == "delivered":

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from nlc_core import PacketNode
+from nlc_core import PacketNode, Passband
 from nlc_core.mesh.meshcore import MeshCoreRadio
 from nlc_core.mesh.meshtastic import MeshtasticRadio
 from nlc_core.mesh.radio import USUAL_RETRIES, MeshRadio
-from nlc_core.radio import Radio
+from nlc_core.radio import Radio, RadioProfile
 from nlc_core.threaded_radio import Tell
 
 from .gnuradio_parts import gnuradio_module
@@ -32,7 +32,11 @@ AUDIO = (
 )
 KISS = "callsign modem serial_speed bit_rate turnaround kiss_port listen ask_queue"
 MESH = "modem channel duty_cycle listen"
-NODE = "model mtu retries ack_timeout turnaround duty_cycle duty_window seal max_text memory"
+NODE = (
+    "model mtu retries ack_timeout turnaround duty_cycle duty_window seal max_text memory "
+    "mode symbol_rate bandwidth morse_id"
+)
+VOICE_BANDWIDTH_HZ = 2400
 
 
 def given(options: argparse.Namespace, parameters: str) -> dict[str, Any]:
@@ -91,8 +95,25 @@ def make_radio(options: argparse.Namespace, tell: Tell) -> Radio:
     return getattr(module, name)(tell=tell, **given(options, parameters))
 
 
+def check_manners(options: argparse.Namespace, profile: RadioProfile) -> None:
+    """A node that does not adapt would ignore these, and an operator may need them by law."""
+    adapts = bool(profile.speeds) and not options.no_adapt
+    if options.morse_id and not (adapts and profile.sends_morse):
+        raise ValueError("--morse-id needs a radio that keys Morse, and a station that adapts")
+    if options.bandwidth and profile.bit_rate:
+        raise ValueError("--bandwidth is for our own bursts; set this modem's width at the modem")
+    width = profile.symbol_rate * Passband().width / Passband().symbol_rate
+    if options.bandwidth and not adapts and round(width) > options.bandwidth:
+        raise ValueError(f"the bursts take {width:.0f} Hz; for --bandwidth, lower --symbol-rate")
+
+
 def make_node(options: argparse.Namespace, radio: Radio) -> PacketNode:
+    listen = radio.listen or bool(options.replay)
+    if not listen:
+        check_manners(options, radio.profile)
     settings = given(options, NODE)
+    if options.radio == "audio" and not options.symbol_rate:
+        settings.setdefault("bandwidth", VOICE_BANDWIDTH_HZ)
     if options.radio == "usrp":
         # The other station may have a HackRF, which would still be deaf to a quicker reply.
         hackrf = gnuradio_module("radios.hackrf", "--radio usrp").HackRf
@@ -103,7 +124,9 @@ def make_node(options: argparse.Namespace, radio: Radio) -> PacketNode:
     return PacketNode(
         options.callsign,
         radio=radio,
-        listen=radio.listen or bool(options.replay),
+        listen=listen,
+        adaptive=not options.no_adapt,
+        wait_for_others=not options.no_wait,
         old_chat=True,
         auto_confirm=False,
         **settings,

@@ -57,6 +57,12 @@ class Session:
                 until_due = self.station.seconds_until_due()
                 self.station.mailbox.wait(min(until_due, LONGEST_WAIT_SECONDS))
 
+    def sign_off(self) -> None:
+        """Waits for the last message and the last reply, and then for the closing ID."""
+        self.run_until(self.conversation.is_quiet)
+        self.conversation.node.sign_off()
+        self.run_until(self.conversation.is_quiet)
+
     def listen(self) -> bool:
         with self.conversation:
             self.run_until(lambda: False)
@@ -68,11 +74,11 @@ class Session:
         conversation = self.conversation
         with conversation:
             for number in range(1, options.ping + 1):
-                if self.must_leave():
+                if self.must_leave() or conversation.fault:
                     break
                 conversation.send(f"ping {number} of {options.ping}".encode(), options.to)
                 self.run_until(lambda: not conversation.unsettled)
-            self.run_until(conversation.is_quiet)
+            self.sign_off()
         view.show_report(conversation.node.callsign, options.to)
         return bool(view.pings) and not (conversation.failures or self.station.has_ended)
 
@@ -109,7 +115,7 @@ class Session:
                 self.tell(f"waiting for {waiting}; Ctrl-C leaves at once")
             if takes_audio_on_stdin(options) or os.path.isfile(options.wav_in or ""):
                 self.run_until(lambda: getattr(self.station.radio, "has_heard_all"))
-            self.run_until(conversation.is_quiet)
+            self.sign_off()
         if lost := conversation.failures + len(conversation.unsettled):
             self.tell(f"{counted(lost, 'message was', 'messages were')} not sent, or not confirmed")
         if self.interruption.cause:
@@ -119,7 +125,7 @@ class Session:
     def take_lines(self, keyboard: Keyboard, has_quit: Callable[[], bool], is_typed: bool) -> None:
         def take_ready() -> None:
             while (is_typed or self.conversation.has_room()) and not has_quit():
-                if not keyboard.give_line():
+                if self.conversation.fault or not keyboard.give_line():
                     return
 
         self.run_until(lambda: has_quit() or keyboard.has_ended(), take_ready)

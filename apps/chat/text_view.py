@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from nlc_core import Incomplete, Received, Status, Unreadable
+from nlc_core import Attempt, Incomplete, Received, Status, Unreadable
 from nlc_core.radio import Radio
 
 from . import wording
@@ -14,7 +14,7 @@ from .view import Message
 
 
 class TextView:
-    """A pipe gets one line for each message. A screen also gets times and line breaks."""
+    """A pipe gets one line for each message. A screen also gets times, speeds and line breaks."""
 
     def __init__(self, terminal: Terminal, radio: Radio) -> None:
         self.terminal, self.radio = terminal, radio
@@ -27,18 +27,24 @@ class TextView:
         self.show(heading + wording.body(text, self.is_screen), then)
 
     def received(self, event: Received, sender: str, heard: Heard, then: Job) -> None:
-        heading = wording.received(event, sender, heard.reception, self.radio.profile)
+        heading = wording.received(event, sender, heard.reception, self.is_screen)
         self.said(heading, event.data, then)
 
     def unreadable(self, event: Unreadable, heard: Heard) -> None:
-        self.show(wording.unreadable(event, heard, self.radio.profile))
+        self.show(wording.unreadable(event, heard, self.is_screen))
 
     def incomplete(self, event: Incomplete) -> None:
         self.show(wording.incomplete(event))
 
+    def attempt(self, message: Message, event: Attempt) -> None:
+        if self.is_screen and event.tries > 1:
+            self.show(wording.attempt(message, event))
+        elif event.is_repeat:
+            self.terminal.tell(wording.attempt(message, event).strip("[]"))
+
     def status(self, message: Message, status: Status) -> None:
         if status.state == "sent":
-            self.show(wording.sent(message, status, self.radio.profile))
+            self.show(wording.sent(message, status, self.radio.profile, self.is_screen))
         elif status.state == "delivered":
             self.show(wording.delivered(message, status))
         elif message.to and status.tries:

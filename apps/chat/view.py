@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from nlc_core import Incomplete, Received, Status, Unreadable
+from nlc_core import Attempt, Incomplete, Received, Status, Unreadable
 
 from .mailbox import Job
 from .station import Heard
@@ -28,6 +28,9 @@ class View(Protocol):
 
     def incomplete(self, event: Incomplete) -> None:
         """A message that lacks fragments."""
+
+    def attempt(self, message: Message, event: Attempt) -> None:
+        """It is going out again, or at a speed that link adaptation chose."""
 
     def status(self, message: Message, status: Status) -> None:
         """It was sent, was delivered, or has failed."""

@@ -2,9 +2,9 @@
 
 import re
 
-from nlc_core import Incomplete, Received, Status, Unreadable, printable, symbol_count
+from nlc_core import Attempt, Incomplete, Received, Status, Unreadable, printable, symbol_count
 from nlc_core.radio import RadioProfile, Reception
-from nlc_core.wording import missing_fragments
+from nlc_core.wording import missing_fragments, speed_of
 
 from .station import Heard
 from .view import Message
@@ -41,22 +41,22 @@ def burst_seconds(packet_bytes: int, mode: str, symbol_rate: float) -> float:
     return symbol_count(packet_bytes, mode) / symbol_rate
 
 
-def is_elsewhere_in_passband(heard: Reception, has_other_rate: bool) -> bool:
+def waveform(heard: Reception) -> list[str]:
     """At baseband a burst's frequency is its offset, which is shown anyway."""
+    figures = [speed_of(heard.get("mode"), heard.get("symbol_rate"))]
     offset = heard.get("freq_offset", 0)
-    is_audio = heard.get("frequency", offset) != offset
-    return is_audio and (has_other_rate or abs(offset) > MISTUNING_HZ)
-
-
-def figures_of(packet_bytes: int, packets: int, heard: Reception, own: RadioProfile) -> list[str]:
-    figures = [size(packet_bytes, packets)]
-    symbol_rate = heard.get("symbol_rate", own.symbol_rate)
-    if packets == 1 and "mode" in heard:
-        figures.append(milliseconds(burst_seconds(packet_bytes, heard["mode"], symbol_rate)))
-    if symbol_rate != own.symbol_rate:
-        figures.append(f"{symbol_rate:g} baud")
-    if is_elsewhere_in_passband(heard, symbol_rate != own.symbol_rate):
+    if heard.get("frequency", offset) != offset and abs(offset) > MISTUNING_HZ:
         figures.append(f"at {heard['frequency']:.0f} Hz")
+    return list(filter(None, figures))
+
+
+def figures_of(packet_bytes: int, packets: int, heard: Reception, in_detail: bool) -> list[str]:
+    figures = [size(packet_bytes, packets)]
+    if packets == 1 and "mode" in heard:
+        seconds = burst_seconds(packet_bytes, heard["mode"], heard["symbol_rate"])
+        figures.append(milliseconds(seconds))
+    if in_detail:
+        figures += waveform(heard)
     return figures + signal(heard.get("snr_db"), heard.get("freq_offset"))
 
 
@@ -65,16 +65,16 @@ def body(text: bytes, with_line_breaks: bool) -> str:
     return CONTINUATION.join(map(printable, lines))
 
 
-def received(event: Received, sender: str, heard: Reception, own: RadioProfile) -> str:
+def received(event: Received, sender: str, heard: Reception, in_detail: bool) -> str:
     """What stands before the text."""
-    figures = figures_of(event.packet_bytes, event.packets, heard, own)
+    figures = figures_of(event.packet_bytes, event.packets, heard, in_detail)
     if event.to:
         figures.append(f"to {event.to}")
     return f"[{', '.join(figures)}] {printable(sender)}> "
 
 
-def unreadable(event: Unreadable, heard: Heard, own: RadioProfile) -> str:
-    figures = figures_of(len(heard.packet), 1, heard.reception, own)
+def unreadable(event: Unreadable, heard: Heard, in_detail: bool) -> str:
+    figures = figures_of(len(heard.packet), 1, heard.reception, in_detail)
     if sender := event.sender or heard.reception.get("from"):
         figures.append(f"from {printable(sender)}")
     return f"[{', '.join(figures)}] unreadable: {printable(event.cause)}"
@@ -92,15 +92,27 @@ def addressed(message: Message) -> str:
     return f"#{message.number} to {message.to}"
 
 
-def sent(message: Message, status: Status, own: RadioProfile) -> str:
+def sent(message: Message, status: Status, own: RadioProfile, in_detail: bool) -> str:
     seconds = status.airtime
-    if status.packets == 1 and not own.bit_rate:
+    # One that link adaptation sends may share its burst.
+    if status.packets == 1 and not (own.bit_rate or (message.to and status.mode)):
         # As the other end shows it. The node also counts the pulse's tails.
-        seconds = burst_seconds(status.packet_bytes, own.mode, own.symbol_rate)
+        mode, symbol_rate = status.mode or own.mode, status.symbol_rate or own.symbol_rate
+        seconds = burst_seconds(status.packet_bytes, mode, symbol_rate)
     figures = [size(status.packet_bytes, status.packets), milliseconds(seconds)]
+    if in_detail and status.mode:
+        figures.append(speed_of(status.mode, status.symbol_rate))
     if message.to:
         figures.append(addressed(message))
     return f"[sent {len(message.text)} bytes as {', '.join(figures)}]"
+
+
+def attempt(message: Message, event: Attempt) -> str:
+    figures = [f"try {event.tries}", speed_of(event.mode, event.symbol_rate)]
+    if event.done:
+        figures.append(f"{event.done:.0%} has arrived")
+    doing = "repeating" if event.is_repeat else "sending"
+    return f"[{doing} {addressed(message)}: {', '.join(filter(None, figures))}]"
 
 
 def delivered(message: Message, status: Status) -> str:

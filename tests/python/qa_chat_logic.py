@@ -16,13 +16,19 @@ import pytest
 from nlc_core.chat import heard, outlet, station
 from nlc_core.chat.clock import SteadyClock
 from nlc_core.chat.conversation import MAX_UNSETTLED
+from nlc_core.chat.interruption import Interruption
 from nlc_core.chat.json_lines import JsonCommands, JsonView
+from nlc_core.chat.options import parse_options
 from nlc_core.chat.ping import PingView
-from simulated_chats import RECEPTION, Net
+from nlc_core.chat.radios import make_node
+from nlc_core.chat.session import Session
+from simulated_chats import RECEPTION, Net, StandInRadio
 
 ANN, BOB = "M0ABC", "G4XYZ"
 TEXT = "The river is rising slowly."
 LONG = random.Random(1).randbytes(400).hex()
+SPEEDS = tuple((mode, rate) for mode in ("robust", "fast") for rate in (9600, 2400, 600))
+ADAPTIVE = {"speeds": SPEEDS, "carrier_sense": True}
 
 
 @pytest.fixture
@@ -120,15 +126,29 @@ def test_what_the_radio_refuses_is_neither_shown_nor_logged_as_sent(net, tmp_pat
 
 
 def test_nothing_is_confirmed_once_output_cannot_be_written(net):
-    ann, bob = net.join(ANN, retries=1), net.join(BOB)
+    ann, bob = net.join(ANN), net.join(BOB)
     ann.send("First.", BOB)
     net.run()
     bob.stdout.is_full = True
     send_all(ann, numbered(3))
     net.run()
     assert bob.texts() == ["First."] and len(ann.lines("[delivered")) == 1
+    assert len(ann.lines("cannot keep it")) == 3 and len(ann.radio.has_sent) == 4
     assert bob.conversation.is_over()
     assert bob.news().count("cannot write to standard output: No space left") == 1
+
+
+def test_a_chat_that_cannot_write_sends_nothing_of_its_own_and_refuses_for_a_minute_at_most(net):
+    ann, bob, busy = net.join(ANN), net.join(BOB), net.join("K1ABC")
+    bob.stdout.is_full = busy.stdout.is_full = True
+    busy.send(TEXT, "K1OFF")
+    while net.now < bob.conversation.fault_at + 59 or not bob.conversation.fault:
+        ann.send(TEXT, BOB)
+        net.run(0.5)
+        assert not bob.conversation.is_over()
+    net.run(1)
+    assert bob.conversation.is_over() and not ann.lines("[delivered")
+    assert busy.conversation.is_over() and len(busy.radio.has_sent) == 1
 
 
 def test_a_message_is_confirmed_only_once_blocked_output_has_taken_it(net):
@@ -286,18 +306,93 @@ def test_a_replay_shows_broadcasts_in_any_order_and_drops_only_copies(net):
 @pytest.mark.parametrize(
     "reception, figures",
     [
-        ({"frequency": 1580.0}, "ms, SNR 6.0 dB, +80 Hz]"),
-        ({"frequency": 2100.0, "freq_offset": 600.0}, "ms, at 2100 Hz, SNR 6.0 dB, +600 Hz]"),
-        ({"frequency": 1580.0, "symbol_rate": 37.5}, "ms, 37.5 baud, at 1580 Hz, SNR"),
-        ({"frequency": 8e3, "freq_offset": 8e3}, "ms, SNR 6.0 dB, +8000 Hz]"),
+        ({"frequency": 1580.0}, "ms, robust at 9600 baud, SNR 6.0 dB, +80 Hz]"),
+        ({"frequency": 2100.0, "freq_offset": 600.0}, "baud, at 2100 Hz, SNR 6.0 dB, +600 Hz]"),
+        ({"mode": "fast", "symbol_rate": 37.5}, "ms, fast at 37.5 baud, SNR"),
+        ({"frequency": 8e3, "freq_offset": 8e3}, "baud, SNR 6.0 dB, +8000 Hz]"),
     ],
 )
-def test_a_rate_and_a_frequency_are_shown_when_they_are_not_ours(net, reception, figures):
-    ann, bob = net.join(ANN), net.join(BOB)
-    bob.radio.reception = RECEPTION | reception
+def test_a_screen_shows_the_speed_and_the_place_and_a_pipe_does_not(net, reception, figures):
+    ann, screen, pipe = net.join(ANN), net.join(BOB), net.join("K1ABC")
+    screen.view.is_screen = True
+    screen.radio.reception = pipe.radio.reception = RECEPTION | reception
     ann.send(TEXT)
     net.run()
-    assert figures in bob.lines()[0]
+    assert figures in screen.lines()[0]
+    assert re.match(r"\[\d+ bytes, \d+ ms, SNR 6.0 dB, \+\d+ Hz] M0ABC> ", pipe.lines()[0])
+
+
+@pytest.mark.parametrize("is_screen", [True, False])
+def test_each_retry_is_shown_with_its_speed_but_never_on_a_pipe(net, is_screen):
+    ann, bob = net.join(ANN, profile=ADAPTIVE), net.join(BOB, profile=ADAPTIVE)
+    ann.view.is_screen = is_screen
+    net.is_lost = lambda _, packet: packet.symbol_rate > 2400
+    ann.send(TEXT, BOB)
+    net.run()
+    repeats = "\n".join(ann.lines("[repeating")) if is_screen else ann.news()
+    assert re.search(r"repeating #1 to G4XYZ: try \d, robust at (2400|600) baud", repeats)
+    assert bob.texts() == [TEXT] and ann.lines()[-1].startswith("[delivered #1")
+    assert ("baud" in ann.lines("[sent")[0]) == (len(ann.lines()) > 2) == is_screen
+
+
+def test_the_speed_of_broadcasts_can_be_set_and_reset(net):
+    ann, bob = net.join(ANN, profile=ADAPTIVE), net.join(BOB)
+    for line in "/speed Fast 600", "/speed", "/speed fast", "/speed fast 601":
+        ann.type(line, "Hello.")
+        net.run(10)
+    speeds = [(sent.mode, sent.symbol_rate) for sent in ann.radio.has_sent if sent[0] == 14]
+    assert speeds == [("fast", 600)] + [("robust", 9600)] * 3
+    assert "/speed takes a mode" in ann.news() and "cannot broadcast" in ann.news()
+    assert ann.lines()[0].split(", ")[1][:-1] == bob.lines()[0].split(", ")[1]
+
+
+def node_for(arguments, **profile):
+    options = parse_options(["--callsign", ANN, "--model", "web15", *arguments.split()])
+    return make_node(options, StandInRadio(False, **profile))
+
+
+@pytest.mark.parametrize(
+    "arguments, speed",
+    [
+        ("--radio sim", ("robust", 9600)),
+        ("--radio audio", ("robust", 600)),
+        ("--radio audio --symbol-rate 9600 --mode fast", ("fast", 9600)),
+        ("--radio sim --bandwidth 4000", ("robust", 2400)),
+        ("--radio sim --no-adapt", (None, None)),
+    ],
+)
+def test_the_options_bound_the_speed(arguments, speed):
+    node = node_for(arguments, **ADAPTIVE)
+    node.send(TEXT)
+    packet = node.poll(0)[-1]
+    assert (getattr(packet, "mode", None), getattr(packet, "symbol_rate", None)) == speed
+
+
+@pytest.mark.parametrize(
+    "arguments, profile, cause",
+    [
+        ("--morse-id", ADAPTIVE, "keys Morse"),
+        ("--morse-id --no-adapt", ADAPTIVE | {"sends_morse": True}, "adapts"),
+        ("--bandwidth 500 --no-adapt", ADAPTIVE, "take 12960 Hz"),
+        ("--bandwidth 500", {"bit_rate": 1200}, "at the modem"),
+        ("--bandwidth 500", ADAPTIVE, "too narrow"),
+    ],
+)
+def test_a_limit_or_an_id_that_cannot_be_kept_is_refused(arguments, profile, cause):
+    with pytest.raises(ValueError, match=cause):
+        node_for(f"--radio sim {arguments}", **profile)
+
+
+def test_the_chat_identifies_before_it_leaves(net):
+    ann, bob = net.join(ANN, profile=ADAPTIVE), net.join(BOB, profile=ADAPTIVE)
+    for text in numbered(3):
+        ann.send(text, BOB)
+        net.run(5)
+    assert ann.conversation.is_quiet() and ANN.encode() not in ann.radio.has_sent[-1]
+    session = Session(ann.conversation, Interruption())
+    session.station.mailbox.wait = lambda _: net.run(0.1)
+    session.sign_off()
+    assert ANN.encode() in ann.radio.has_sent[-1] and bob.texts() == numbered(3)
 
 
 def test_line_breaks_are_escaped_for_a_pipe_and_marked_on_a_screen(net):
@@ -342,7 +437,7 @@ def test_the_stations_heard_are_listed_with_the_latest_first(net, monkeypatch):
     net.run(30)
     ann.type("/heard")
     ann.step()
-    assert ann.news().splitlines() == [
+    assert [line for line in ann.news().splitlines() if "repeating" not in line] == [
         "nlc-chat: no station has been heard yet",
         "nlc-chat: G4XYZ      30 s ago, SNR here 6.0 dB, SNR there -2.5 dB, robust at 9600 baud",
         "nlc-chat: K1CAT      7 min ago, SNR here 6.0 dB, robust at 9600 baud",
@@ -395,6 +490,16 @@ def test_a_program_gets_each_state_of_its_message_and_the_exact_text(net):
         ("received", ANN, BOB, "Café\n\x1b", None),
         ("received", ANN, "", "\ufffd", "ff"),
     ]
+
+
+def test_a_program_is_told_of_each_retry(net):
+    ann, _ = json_chat(net, ANN), net.join(BOB)
+    net.is_lost = lambda *_: len(ann.radio.has_sent) == 1
+    ann.take('{"send": "Hello", "to": "G4XYZ", "ref": 7}')
+    net.run()
+    _, retry, delivered = ann.events()
+    assert retry.items() >= dict(kind="attempt", id=1, ref=7, tries=2, is_repeat=True).items()
+    assert delivered["state"] == "delivered"
 
 
 @pytest.mark.parametrize(

@@ -166,6 +166,6 @@ def test_the_level_can_be_set_and_a_tone_sent(start, tmp_path):
     anonymous.type("/level loud\r/level 2\r/level 0.25\r/tune 1\r")
     for words in "/level takes a peak", "level must be", "sending at level 0.25", "tuning for 1 s":
         anonymous.wait_for_text(words)
-    anonymous.wait_for(lambda _: (tmp_path / "sent.wav").stat().st_size > 96000)
+    anonymous.wait_for(lambda _: sum(wav.stat().st_size for wav in tmp_path.glob("*.wav")) > 96000)
     anonymous.type("/quit\r")
     assert anonymous.status() == 0

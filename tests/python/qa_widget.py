@@ -94,7 +94,7 @@ def join_stations(flowgraph, wait_until):
         chats = [Chat(nlc.chat_widget(station), wait_until) for station in stations]
         for station, chat in zip(stations, chats):
             flowgraph.msg_connect(chat.block, "send", station, "send")
-            for port in "received", "status", "error":
+            for port in "received", "status", "attempt", "error":
                 flowgraph.msg_connect(station, port, chat.block, port)
             for other in stations:
                 if other is not station:
@@ -148,6 +148,26 @@ def test_neither_text_nor_a_sender_can_pass_for_a_heading(open_chat):
     assert text.blockFormat().leftMargin() > heading.blockFormat().leftMargin()
     weights = [{part.format.fontWeight() for part in p.textFormats()} for p in (heading, text)]
     assert weights == [{QtGui.QFont.Bold}, {QtGui.QFont.Normal}]
+
+
+def test_the_speed_and_each_retry_are_shown(open_chat):
+    chat = open_chat()
+    chat.hear("Any news?", snr_db=3.0, mode="fast", symbol_rate=1200.0)
+    chat.wait_for("SNR 3.0 dB, fast at 1200 baud")
+    chat.send("Hello", to="M0XYZ")
+    chat.wait(lambda: chat.store.num_messages() == 1)
+    ours = pmt.to_python(pmt.car(chat.store.get_message(0))) | {"mode": "robust"}
+    chat.post("attempt", "Hello", tries=2, symbol_rate=300.0, done=0.0, **ours)
+    chat.wait_for("… waiting, try 2, robust at 300 baud\n")
+    chat.post("status", "Hello", state="sent", **ours)
+    chat.wait_for("✓ sent")
+    chat.post("attempt", "Hello", tries=3, symbol_rate=75.0, done=0.4, **ours)
+    chat.wait_for("✓ sent, try 3, robust at 75 baud, 40% has arrived")
+    chat.post("status", "Hello", state="delivered", tries=3, symbol_rate=75.0, **ours)
+    chat.wait_for("delivered")
+    assert chat.entries()[1:] == [
+        ("You → M0XYZ   ✓✓ delivered, 3 tries, robust at 75 baud", "Hello")
+    ]
 
 
 def test_each_of_two_equal_messages_gets_its_own_mark(open_chat):

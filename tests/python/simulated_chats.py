@@ -122,7 +122,7 @@ class Net(ExitStack):
         conversation = chat.conversation
         if not (conversation.station.mailbox.is_empty() or conversation.is_pausing_replay()):
             return self.now
-        return float("inf") if conversation.fault else conversation.node.next_due()
+        return float("inf") if conversation.has_given_up() else conversation.node.next_due()
 
     def carry(self, sender):
         radio = sender.radio
@@ -135,8 +135,10 @@ class Net(ExitStack):
         self.now += PACKET_SECONDS
         radio.has_sent.append(packet)
         radio.listener.on_sent(packet)
+        is_tuned = getattr(packet, "mode", None)
+        speed = {"mode": packet.mode, "symbol_rate": packet.symbol_rate} if is_tuned else {}
         if not self.is_lost(sender, packet):
             for chat in self.chats:
                 if chat is not sender:
-                    chat.radio.listener.on_packet(packet, chat.radio.reception)
+                    chat.radio.listener.on_packet(packet, chat.radio.reception | speed)
         return True

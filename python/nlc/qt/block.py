@@ -20,8 +20,8 @@ _message_ids = itertools.count(1)
 class chat_widget(gr.basic_block):
     """Shows a station's conversation, and sends what is typed. Make it in Qt's thread.
 
-    Connect `send` to the station's, and its `received`, `status` and `error` to ours. `station`
-    gives the title and a draft's cost. `history` is how many entries are kept. Without
+    Connect `send` to the station's, and its `received`, `status`, `attempt` and `error` to ours.
+    `station` gives the title and a draft's cost. `history` is how many entries are kept. Without
     `addressee`, every message is a broadcast.
     """
 
@@ -46,6 +46,7 @@ class chat_widget(gr.basic_block):
         for port, handler in [
             ("received", self._on_received),
             ("status", self._on_status),
+            ("attempt", self._on_attempt),
             ("error", self._on_error),
         ]:
             self.message_port_register_in(pmt.intern(port))
@@ -70,6 +71,9 @@ class chat_widget(gr.basic_block):
 
     def _on_status(self, message: Any) -> None:
         self._take("status", message, messages.read_status, self._conversation.add_status)
+
+    def _on_attempt(self, message: Any) -> None:
+        self._take("attempt", message, messages.read_attempt, self._conversation.add_attempt)
 
     def _on_error(self, message: Any) -> None:
         self._take("error", message, messages.read_error, self._conversation.add_error)

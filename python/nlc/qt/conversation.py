@@ -37,6 +37,9 @@ class Entry:
     delay: float | None = None
     tries: int | None = None
     cause: str = ""
+    speed: str = ""
+    # The share of it that its addressee is known to hold.
+    done: float | None = None
     repeats: int = 1
     when: float = field(default_factory=time.time)
     # Rises through the conversation, and stays when the entry is revised.
@@ -87,6 +90,15 @@ class Conversation:
                     self._revise(index, replace(news, when=entry.when, serial=entry.serial))
                     return
             self.add(news)
+
+    def add_attempt(self, news: Entry) -> None:
+        """Notes how a message that is on its way is getting on."""
+        with self._lock:
+            for index, entry in enumerate(self._entries):
+                if entry.is_advanced_by(news):
+                    progress = replace(entry, tries=news.tries, speed=news.speed, done=news.done)
+                    self._revise(index, progress)
+                    return
 
     def add_error(self, error: Entry) -> None:
         """Counts a run of the same error, so that noise cannot push the messages out."""

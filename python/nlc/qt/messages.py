@@ -2,7 +2,7 @@
 
 import numpy as np
 import pmt
-from nlc_core.wording import missing_fragments
+from nlc_core.wording import missing_fragments, speed_of
 
 from ..pdus import Metadata, metadata_of, packet_of, pmt_of
 from .conversation import Entry, State
@@ -36,6 +36,10 @@ def number(metadata: Metadata, key: str) -> float | None:
     return value if isinstance(value, float) else integer(metadata, key)
 
 
+def speed(metadata: Metadata) -> str:
+    return speed_of(word(metadata, "mode"), number(metadata, "symbol_rate"))
+
+
 def read_received(message: object) -> Entry:
     text, metadata = parse(message)
     return Entry(
@@ -44,6 +48,7 @@ def read_received(message: object) -> Entry:
         sender=word(metadata, "from"),
         to=word(metadata, "to"),
         snr_db=number(metadata, "snr_db"),
+        speed=speed(metadata),
     )
 
 
@@ -60,6 +65,20 @@ def read_status(message: object) -> Entry:
         delay=number(metadata, "delay"),
         tries=integer(metadata, "tries"),
         cause=word(metadata, "error"),
+        speed=speed(metadata),
+    )
+
+
+def read_attempt(message: object) -> Entry:
+    text, metadata = parse(message)
+    return Entry(
+        State.WAITING,
+        text,
+        to=word(metadata, "to"),
+        message_id=integer(metadata, "id"),
+        tries=integer(metadata, "tries"),
+        speed=speed(metadata),
+        done=number(metadata, "done"),
     )
 
 

@@ -70,7 +70,8 @@ def outcome(entry: Entry) -> str:
     if entry.state is State.ERROR:
         return f"{entry.repeats} times" if entry.repeats > 1 else ""
     if entry.state is State.RECEIVED:
-        return "" if entry.snr_db is None else f"SNR {entry.snr_db:.1f} dB"
+        snr = "" if entry.snr_db is None else f"SNR {entry.snr_db:.1f} dB"
+        return ", ".join(filter(None, [snr, as_cause(entry.speed)]))
     words = MARKS[entry.state]
     if entry.state is State.FAILED:
         return f"{words}: {as_cause(entry.cause)}"
@@ -81,6 +82,12 @@ def outcome(entry: Entry) -> str:
             words += f", {entry.tries} tries"
         if entry.snr_db is not None:
             words += f", heard at {entry.snr_db:.0f} dB"
+    elif entry.tries is not None and entry.tries > 1:
+        words += f", try {entry.tries}"
+    if entry.speed:
+        words += f", {as_cause(entry.speed)}"
+    if entry.done:
+        words += f", {entry.done:.0%} has arrived"
     return words
 
 
