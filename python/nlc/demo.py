@@ -1,5 +1,6 @@
 """Sends each line of a file through a simulated radio link: with NLC on the burst modem, and
-beside that on GNU Radio's stock GMSK chain, with NLC and as plain text."""
+beside that on GNU Radio's stock GMSK chain, with NLC and as plain text. With no arguments, it
+first shows two stations choosing their speed as their path fades."""
 
 import argparse
 import math
@@ -13,6 +14,7 @@ import pmt
 from gnuradio import blocks, channels, gr, nlc
 from gnuradio.nlc.gmsk import OVERHEAD_BYTES
 from gnuradio.nlc.paths import PATHS, SWEEP_HZ
+from nlc_core import fading_demo
 
 SAMPLES_PER_SYMBOL = 4
 UNIT_POWER_AMPLITUDE = 1.25
@@ -205,6 +207,10 @@ def main() -> int:
     if not (0 < symbol_rate < math.inf and -30 <= arguments.snr <= 200):
         parser.error("--symbol-rate (--bit-rate) must be above 0, and --snr from -30 to 200")
     try:
+        if not sys.argv[1:]:
+            for line in fading_demo.report(" ".join(nlc.read_lines(sample))):
+                print(line, flush=True)
+            print()
         channel = Channel(arguments.channel, arguments.snr, symbol_rate)
         run(arguments.file, arguments.model, arguments.mode, channel)
     except nlc.Error as error:

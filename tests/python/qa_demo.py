@@ -1,6 +1,8 @@
+import re
 import subprocess
 import sys
 
+import nlc
 import pytest
 
 
@@ -17,8 +19,19 @@ def totals(output):
     return [(int(row[-6]), int(row[-2]), int(row[-1])) for row in rows]
 
 
-def test_the_sample_arrives_in_under_half_the_bytes(root):
-    output = demo().stdout
+@pytest.fixture(scope="module")
+def output():
+    return demo().stdout
+
+
+def test_two_stations_slow_down_as_their_path_fades(output):
+    rows = re.findall(r"^ *(\d+) dB  (\S+) at (\S+) baud +\d+ +\S+ s$", output, re.MULTILINE)
+    assert [int(snr_db) for snr_db, _, _ in rows] == list(range(20, -1, -2))
+    airtimes = [nlc.airtime(100, mode, float(symbol_rate)) for _, mode, symbol_rate in rows]
+    assert len(set(airtimes)) >= 4 and airtimes[-1] > 2 * airtimes[1]
+
+
+def test_the_sample_arrives_in_under_half_the_bytes(output, root):
     lines = (root / "examples/sample.txt").read_text().splitlines()
     assert all(line in output for line in lines)
     bursts, plain, coded = totals(output)
