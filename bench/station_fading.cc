@@ -66,7 +66,8 @@ void send_messages(double esn0_db, int messages)
     int shown = 0;
     std::vector<Seconds> delays;
 
-    network.on_transmission = [&](std::size_t from, const nlc::Bytes& packet) {
+    network.on_transmission = [&](std::size_t from, const Transmission& sent) {
+        const nlc::Bytes& packet = sent.packet;
         symbols[from] += nlc::modem::mode_named("robust").symbol_count(packet.size());
         play(airs[from], Payload(packet.begin(), packet.end()));
         for (const auto& burst : airs[from].received) {

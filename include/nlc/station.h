@@ -41,6 +41,8 @@ struct Settings {
     bool old_chat = false;
     /// For the random waits. Stations that share a channel need different ones.
     std::uint32_t seed = 0;
+    /// As in `RadioProfile`. Each transmission then says at which speed it is to go.
+    std::shared_ptr<const SpeedSet> speeds = nullptr;
 };
 
 /// A message that is coded, and known to fit. It comes from `Station::prepare`.

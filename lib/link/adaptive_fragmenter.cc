@@ -17,9 +17,10 @@ struct Rung {
 };
 constexpr Rung ladder[] = {{0, {}}, {1, {}}, {4, 0}, {7, 3}, {10, 5}, {13, 6}, {13, 6},
                            {0, 0},  {4, 0},  {7, 3}, {0, 0}, {4, 2},  {10, 5}};
-constexpr std::size_t first_calling_rung = 2, first_rung_of_cycle = 7;
-/// Where a loss may be a collision, slowing down would cause more of them.
-constexpr double rungs_per_contended_try = 0.5;
+constexpr std::size_t first_calling_rung = 2, first_slow_rung = 3, first_rung_of_cycle = 7;
+/// Where a loss may be a collision, slowing down would cause more of them. So the rungs above the
+/// slow ones take several tries each.
+constexpr double contended_step = 0.34, contended_step_on_known_path = 0.26;
 
 /// A turn is so many times as long as the pause for its reply, and may overrun to end a message.
 constexpr double overheads_per_turn = 12, last_turn_stretch = 1.3;
@@ -310,16 +311,19 @@ Seconds AdaptiveFragmenter::ack_timeout() const
 
 Seconds AdaptiveFragmenter::plan_repeat(unsigned failures, Seconds now)
 {
+    const Turn& last = sent_.value();
     const bool is_contended = link_.channel.is_contended(now);
-    rung_ = std::max(1.0, rung_ + (is_contended ? rungs_per_contended_try : 1));
-    planned_ = plan(now);
+    const bool is_patient = is_contended && rung_ < first_slow_rung;
+    const double step = last.path ? contended_step_on_known_path : contended_step;
+    rung_ = std::max(1.0, rung_ + (is_patient ? step : 1));
+    const Turn& next = planned_.emplace(plan(now));
+
     const bool is_searching = !is_contended && rung_ < first_rung_of_cycle;
     const Seconds usual_exchange = link_.timing.exchange(header_bytes(true, true), name_.to);
     // Two stations that call each other slowly must drift apart by more than a burst.
-    const bool is_same_speed = sent_ && sent_->speed == planned_->speed;
-    const Seconds span = (is_same_speed ? 2 : 1) * planned_->first_airtime;
+    const Seconds span = (last.speed == next.speed ? 2 : 1) * next.first_airtime;
     return link_.channel.backoff(is_searching ? 0 : failures, usual_exchange, now) +
-           link_.channel.backoff(0, std::max(0.0, span - usual_exchange), now);
+           link_.channel.aloha_backoff(std::max(0.0, span - usual_exchange), now);
 }
 
 void AdaptiveFragmenter::take(const AdaptiveReply& reply, Seconds now)

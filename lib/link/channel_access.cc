@@ -15,6 +15,11 @@ constexpr double slots_per_neighbour = 1.5;
 constexpr std::size_t max_neighbours = 16;
 constexpr Seconds neighbour_time = 120;
 
+/// A station that was heard so long ago may still want the channel.
+constexpr Seconds net_time = 1800;
+constexpr double least_aloha_stations = 4, airtimes_per_aloha_station = 2;
+constexpr Seconds longest_aloha_backoff = 600;
+
 /// In exchanges. On a quiet channel a loss is a fade, and a long backoff would only delay. Each
 /// transmission of another's within `load_span` raises the ceiling.
 constexpr double quiet_backoff_ceiling = 8;
@@ -53,6 +58,8 @@ void ChannelAccess::set_busy(bool busy, Seconds now)
         busy_until_ = now + least_busy_patience + timing_.radio().airtime(max_packet_bytes);
     } else if (busy_until_ > now) {
         busy_until_ = now;
+        if (now - heard_at_ > timing_.slot())
+            garbled_at_[0] = std::exchange(garbled_at_[1], now);
         const bool may_be_answered = now - reply_heard_at_ > timing_.slot();
         contend_from(now + timing_.turnaround() + (may_be_answered ? timing_.slot() : 0));
     }
@@ -72,6 +79,10 @@ void ChannelAccess::set_occupied(bool is_occupied, Seconds now)
 void ChannelAccess::note_heard(const std::string& sender, Seconds now)
 {
     neighbours_.use(sender, now) = now;
+    heard_at_ = now;
+    // The packet may come just after the end of `busy`.
+    if (now - garbled_at_[1] < timing_.slot())
+        garbled_at_[1] = std::exchange(garbled_at_[0], -never);
     // Nothing else corrects our guess at the queue of a modem that we know nothing about.
     if (!senses_carrier())
         sent_at_ = std::min(sent_at_, now);
@@ -135,7 +146,7 @@ void ChannelAccess::note_answered(Seconds now)
 
 void ChannelAccess::take_turn(Seconds now, Seconds peers_slot)
 {
-    if (neighbours_at(now) > 1)
+    if (neighbours_at(now, neighbour_time) > 1)
         return;
     // Long enough to notice a peer that has waited as `yield_turn` says.
     agreed_wait_ = now - run_began_ > longest_run ? 2 * peers_slot + timing_.slot() : 0;
@@ -144,11 +155,21 @@ void ChannelAccess::take_turn(Seconds now, Seconds peers_slot)
 void ChannelAccess::yield_turn(Seconds now, Seconds peers_slot)
 {
     run_began_ = never;
-    if (neighbours_at(now) <= 1)
+    if (neighbours_at(now, neighbour_time) <= 1)
         agreed_wait_ = peers_slot + random_up_to(timing_.slot());
 }
 
-bool ChannelAccess::is_contended(Seconds now) const { return neighbours_at(now) > 1; }
+bool ChannelAccess::is_contended(Seconds now) const
+{
+    return neighbours_at(now, net_time) > 1 || now - garbled_at_[0] < neighbour_time;
+}
+
+Seconds ChannelAccess::aloha_backoff(Seconds airtime, Seconds now)
+{
+    const double stations = std::max<double>(neighbours_at(now, net_time), least_aloha_stations);
+    const double spread = is_contended(now) ? airtimes_per_aloha_station * stations : 1;
+    return random_up_to(std::min(spread * airtime, longest_aloha_backoff));
+}
 
 Seconds ChannelAccess::idle_at() const
 {
@@ -278,14 +299,13 @@ void ChannelAccess::contend_from(Seconds clear_at)
     // The greater of several draws would crowd the last slots, so each replaces the one before.
     clear_at_ = std::max(clear_at_, clear_at);
     contention_wait_ = random_up_to(
-        std::max(least_slots, slots_per_neighbour * neighbours_at(clear_at)) * timing_.slot());
+        std::max(least_slots, slots_per_neighbour * neighbours_at(clear_at, neighbour_time)) *
+        timing_.slot());
 }
 
-std::ptrdiff_t ChannelAccess::neighbours_at(Seconds time) const
+std::ptrdiff_t ChannelAccess::neighbours_at(Seconds time, Seconds within) const
 {
-    const auto is_recent = [time](const auto& heard) {
-        return time - heard.second < neighbour_time;
-    };
+    const auto is_recent = [=](const auto& heard) { return time - heard.second < within; };
     const auto& heard = neighbours_.entries();
     return std::count_if(heard.begin(), heard.end(), is_recent);
 }

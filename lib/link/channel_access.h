@@ -39,8 +39,12 @@ public:
     /// Two stations that are alone need not contend: after a reply, both know who goes next.
     void take_turn(Seconds now, Seconds peers_slot);
     void yield_turn(Seconds now, Seconds peers_slot);
-    /// Whether a third station has been heard lately, so that a loss may be a collision.
+    /// Whether a third station has been heard lately, or a burst that could not be read, so that a
+    /// loss may be a collision.
     bool is_contended(Seconds now) const;
+    /// A burst that others are slow to notice is as good as ALOHA. A random wait in proportion to
+    /// it and to the stations around keeps such bursts from filling the channel.
+    Seconds aloha_backoff(Seconds airtime, Seconds now);
 
     Seconds reply_at(Seconds airtime) const;
     Seconds message_at(Seconds airtime) const;
@@ -85,7 +89,7 @@ private:
     void note_sent(const Transmission& transmission, bool is_reply, Seconds now);
     void note_traffic(Seconds now);
     void contend_from(Seconds clear_at);
-    std::ptrdiff_t neighbours_at(Seconds time) const;
+    std::ptrdiff_t neighbours_at(Seconds time, Seconds within) const;
     Seconds random_up_to(Seconds longest);
 
     const Timing& timing_;
@@ -110,6 +114,8 @@ private:
     Seconds run_began_ = never;
     std::optional<Seconds> occupied_since_;
     Seconds reply_heard_at_ = -never;
+    /// When the last two bursts that gave no packet ended, and the last that did.
+    Seconds garbled_at_[2] = {-never, -never}, heard_at_ = -never;
     Seconds data_overheard_at_ = -never;
     Seconds turn_began_ = -never;
 };

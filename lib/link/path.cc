@@ -19,7 +19,8 @@ constexpr double still_uncertainty_db = 0.4, fading_uncertainty_db = 2.5, recipr
 constexpr double drift_db_per_second = 1.0 / 200, greatest_drift_db = 4;
 
 constexpr double offset_gain_db = 0.5, least_offset_db = -2, greatest_offset_db = 8;
-constexpr double least_rate_penalty_db = 1.5, rate_penalty_kept_on_success = 0.7;
+constexpr double least_rate_penalty_db = 2, greatest_rate_penalty_db = 50,
+                 rate_penalty_kept_on_success = 0.7;
 constexpr Seconds rate_penalty_lifetime = 300;
 
 double drift_db(Seconds age) { return std::min(drift_db_per_second * age, greatest_drift_db); }
@@ -84,7 +85,9 @@ void PathEstimator::note_outcome(double odds, bool has_arrived)
 void PathEstimator::note_rate_failed(double symbol_rate, double margin_db, Seconds now)
 {
     const double before = penalty_db(symbol_rate, now) - offset_db_;
-    rate_penalties_[symbol_rate] = {before + std::max(least_rate_penalty_db, margin_db / 2), now};
+    // It grows geometrically, so that a rate with many modes is given up within a few tries.
+    const double after = before + std::max({least_rate_penalty_db, margin_db / 2, 2 * before});
+    rate_penalties_[symbol_rate] = {std::min(after, greatest_rate_penalty_db), now};
 }
 
 void PathEstimator::note_rate_worked(double symbol_rate)

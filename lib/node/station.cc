@@ -24,7 +24,9 @@ node::Coding coding_of(const Settings& settings)
 
 RadioProfile profile_of(const Settings& settings)
 {
-    return {settings.airtime, settings.sense_time, settings.turnaround};
+    RadioProfile profile{settings.airtime, settings.sense_time, settings.turnaround};
+    profile.speeds = settings.speeds;
+    return profile;
 }
 
 void add(Events& events, Event event) { events.push_back(std::move(event)); }

@@ -68,9 +68,9 @@ void hear_all(nlc::ByteView bytes)
     network.add(settings);
     std::vector<nlc::Bytes> sent;
     std::size_t ended = 0;
-    network.on_transmission = [&](std::size_t, const nlc::Bytes& packet) {
-        require(packet.size() <= settings.mtu);
-        sent.push_back(packet);
+    network.on_transmission = [&](std::size_t, const Transmission& transmission) {
+        require(transmission.packet.size() <= settings.mtu);
+        sent.push_back(transmission.packet);
     };
     network.on_status = [&](std::size_t, const Status& status) {
         ended += status.state != Status::State::sent;

@@ -1,7 +1,7 @@
 // Stations on a simulated clock, for the link's tests and benchmarks.
 #pragma once
 
-#include <nlc/station.h>
+#include <nlc/node.h>
 
 #include <algorithm>
 #include <limits>
@@ -21,11 +21,43 @@ inline Settings usual_settings(const std::string& callsign)
     return settings;
 }
 
+/// One that adapts, on a voice radio.
+inline Settings adaptive_settings(const std::string& callsign)
+{
+    static const RadioProfile profile = [] {
+        std::vector<Speed> choices;
+        for (const modem::Speed& speed : modem::audio_speeds())
+            choices.push_back({std::string(speed.mode), speed.symbol_rate});
+        return node::adaptive_profile({"robust", 1200}, choices, 100, true);
+    }();
+    Settings settings = usual_settings(callsign);
+    settings.airtime = profile.airtime;
+    settings.sense_time = profile.sense_time;
+    settings.turnaround = 0.3;
+    settings.max_text = max_message_bytes;
+    settings.speeds = profile.speeds;
+    return settings;
+}
+
+/// The same radio under version 1.1.
+inline Settings fixed_settings(const std::string& callsign)
+{
+    Settings settings = adaptive_settings(callsign);
+    settings.speeds = nullptr;
+    return settings;
+}
+
+inline Seconds airtime_of(const Transmission& sent, const Settings& sender)
+{
+    return sent.speed ? sender.speeds->airtime(sent.packet.size(), *sent.speed)
+                      : sender.airtime(sent.packet.size());
+}
+
 /// Runs the stations and whatever is planned, in order of time. What a packet meets on its way is
 /// for `on_transmission` to say.
 class Network {
 public:
-    std::function<void(std::size_t, const Bytes&)> on_transmission;
+    std::function<void(std::size_t, const Transmission&)> on_transmission;
     std::function<void(std::size_t, const Received&)> on_received = [](auto...) {};
     std::function<void(std::size_t, const Unreadable&)> on_unreadable = [](auto...) {};
     std::function<void(std::size_t, const Status&)> on_status = [](auto...) {};
@@ -121,7 +153,7 @@ private:
     {
         for (const Event& event : events) {
             if (const auto* transmission = std::get_if<Transmission>(&event))
-                on_transmission(node, transmission->packet);
+                on_transmission(node, *transmission);
             else if (const auto* received = std::get_if<Received>(&event))
                 on_received(node, *received);
             else if (const auto* unreadable = std::get_if<Unreadable>(&event))

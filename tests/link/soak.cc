@@ -25,16 +25,19 @@ public:
         std::size_t heap_growth = 0;
     };
 
-    Soak(std::size_t messages, bool keeps_memory, unsigned seed)
-        : keeps_memory_(keeps_memory), random_(seed), messages_(messages)
+    /// With `adapts`, all but one station do.
+    Soak(std::size_t messages, bool keeps_memory, bool adapts, unsigned seed)
+        : pause_(adapts ? 60 : 3), keeps_memory_(keeps_memory), random_(seed), messages_(messages)
     {
         const Texts names = {"M0ABC", "G4XYZ/P", "DL1CAT", "K1D", "VK2EVE-15"};
         for (const std::string& name : names) {
-            Settings settings = usual_settings(name);
+            Settings settings = !adapts         ? usual_settings(name)
+                                : name == "K1D" ? fixed_settings(name)
+                                                : adaptive_settings(name);
             settings.mtu = 64;
             add(settings, uniform(86400));
         }
-        on_transmission = [this](std::size_t from, const Bytes& packet) { carry(from, packet); };
+        on_transmission = [this](std::size_t from, const Transmission& sent) { carry(from, sent); };
         on_received = [this](std::size_t node, const Received& text) { check(node, text); };
         on_status = [this](std::size_t, const Status& status) { check(status); };
     }
@@ -45,7 +48,7 @@ public:
         for (std::size_t id = 0; id < messages_.size(); ++id) {
             // Two take turns, and the rest leave that to their modems.
             (*this)[id % 2].take_turns();
-            run_for(uniform(3));
+            run_for(uniform(pause_));
             send_message(id);
             if (id % 100 == 57)
                 restart_one();
@@ -106,15 +109,17 @@ private:
 
     /// To each station, the sender too: 30% are lost, 10% of the rest come twice, and 10% of all
     /// copies are up to a minute late.
-    void carry(std::size_t from, const Bytes& packet)
+    void carry(std::size_t from, const Transmission& sent)
     {
         free_at_[from] =
-            std::max(free_at_[from], now()) + (*this)[from].settings().airtime(packet.size());
+            std::max(free_at_[from], now()) + airtime_of(sent, (*this)[from].settings());
+        const Signal signal{10 + uniform(3), 0, sent.speed.value_or(Speed{"robust", 1200})};
         for (std::size_t to = 0; to < stations; ++to) {
             const int copies = uniform(1) < 0.3 ? 0 : uniform(1) < 0.1 ? 2 : 1;
             for (int copy = 0; copy < copies; ++copy) {
                 const Seconds lateness = uniform(1) < 0.1 ? uniform(60) : uniform(0.05);
-                plan(free_at_[from] - now() + lateness, [this, to, packet] { hear(to, packet); });
+                plan(free_at_[from] - now() + lateness,
+                     [this, to, signal, packet = sent.packet] { hear(to, packet, signal); });
             }
         }
     }
@@ -153,6 +158,7 @@ private:
         }
     }
 
+    Seconds pause_;
     bool keeps_memory_;
     std::mt19937 random_;
     std::vector<Message> messages_;
@@ -163,10 +169,11 @@ private:
     Tally tally_;
 };
 
-Soak::Tally soak_and_check(bool keeps_memory, unsigned seed)
+Soak::Tally soak_and_check(bool keeps_memory, bool adapts, unsigned seed)
 {
-    constexpr std::size_t messages = 100'000;
-    const Soak::Tally tally = Soak(messages, keeps_memory, seed).run_through();
+    // Choosing speeds takes time, so the whole length is for NLC_SOAK=1.
+    const std::size_t messages = adapts && !std::getenv("NLC_SOAK") ? 3000 : 100'000;
+    const Soak::Tally tally = Soak(messages, keeps_memory, adapts, seed).run_through();
     BOOST_TEST_MESSAGE(fmt::format(
         "{} delivered, {} failed, {} shown, {} of them again after one of {} restarts; heap +{}",
         tally.delivered, tally.failed, tally.shown, tally.again_after_restart, tally.restarts,
@@ -181,7 +188,7 @@ Soak::Tally soak_and_check(bool keeps_memory, unsigned seed)
     BOOST_TEST(tally.heap_growth < 1'000'000u);
     // A tenth are broadcasts, and some are lost with their sender at a restart.
     BOOST_TEST(tally.delivered > 0.88 * messages);
-    BOOST_TEST(tally.restarts == 1000u);
+    BOOST_TEST(tally.restarts == messages / 100);
     return tally;
 }
 
@@ -191,12 +198,18 @@ BOOST_AUTO_TEST_SUITE(soak)
 
 BOOST_AUTO_TEST_CASE(stations_that_keep_their_memory_show_nothing_twice_or_out_of_order)
 {
-    BOOST_TEST(soak_and_check(true, 1).again_after_restart == 0u);
+    BOOST_TEST(soak_and_check(true, false, 1).again_after_restart == 0u);
 }
 
 BOOST_AUTO_TEST_CASE(stations_that_forget_do_the_same_from_one_restart_to_the_next)
 {
-    soak_and_check(false, 2);
+    soak_and_check(false, false, 2);
+}
+
+BOOST_AUTO_TEST_CASE(stations_that_adapt_do_the_same_with_one_of_version_1_1_among_them)
+{
+    BOOST_TEST(soak_and_check(true, true, 3).again_after_restart == 0u);
+    soak_and_check(false, true, 4);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

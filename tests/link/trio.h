@@ -44,7 +44,9 @@ struct Trio : Network {
             change(settings);
             add(settings);
         }
-        on_transmission = [this](std::size_t from, const Bytes& packet) { carry(from, packet); };
+        on_transmission = [this](std::size_t from, const Transmission& sent) {
+            carry(from, sent.packet);
+        };
         on_received = [this](std::size_t node, const Received& received) {
             log[node].received.push_back(received);
             log[node].texts.push_back(received.text);
