@@ -188,6 +188,7 @@ WAV_LAYOUTS = {
         chunk(b"data", SAMPLES.tobytes()),
     ],
     "notes": [NOTE, format_chunk(), chunk(b"data", PCM), NOTE],
+    "no padding": [NOTE[:-1], format_chunk(), NOTE[:-1], chunk(b"data", PCM)],
     "pieces": [format_chunk(), chunk(b"data", PCM[:400]), NOTE, chunk(b"data", PCM[400:])],
     "no length": [format_chunk(), chunk(b"data", PCM, 0)],
     "stale length": [format_chunk(), chunk(b"data", PCM, 400)],
@@ -205,6 +206,14 @@ WAV_LAYOUTS = {
 def test_a_wav_is_read_as_recorders_leave_it(tmp_path, layout):
     magic = b"RF64" if layout == "rf64" else b"RIFF"
     assert_same(played(write_wav(tmp_path / "r.wav", *WAV_LAYOUTS[layout], magic=magic)))
+
+
+def test_joined_wav_files_are_played_one_after_another(tmp_path):
+    files = [write_wav(tmp_path / name, *WAV_LAYOUTS[name]) for name in ("notes", "floats")]
+    (tmp_path / "r.wav").write_bytes(b"".join(file.read_bytes() for file in files))
+    first, second = open_recordings(tmp_path / "r.wav")
+    assert_same(run(Player(first)))
+    assert_same(run(Player(second)))
 
 
 @pytest.mark.parametrize(
@@ -225,7 +234,7 @@ def test_a_wav_tells_its_centre(tmp_path, name, auxi):
     "chunks, cause",
     [
         ([format_chunk(channels=1), chunk(b"data", PCM)], "two channels, I and Q"),
-        ([format_chunk(code=7, bits=8), chunk(b"data", PCM)], "without compression"),
+        ([format_chunk(code=2, bits=4), chunk(b"data", PCM)], "without compression"),
         ([format_chunk()[:14]], "damaged or cut off"),
         ([format_chunk(), chunk(b"data", b"")], "holds no samples"),
     ],

@@ -43,7 +43,7 @@ def read_any(name: Path, overrides: Overrides) -> list[Recording]:
         raise FileNotFoundError(f"there is no recording {name}, nor {name}{META_SUFFIX}")
     size = FileSystem().size(str(name))
     if is_wav(name):
-        return [read_wav(name, overrides, center_in(name.name))]
+        return read_wav(name, overrides, center_in(name.name))
     if name.suffix.lower() == ".wav":
         raise ValueError(f"{name} is not a WAV file; if it has only samples, rename it")
     return [read_raw(name, size, overrides)]

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from nlc_core.wav.numbers import NumberType
 
 SIGMF_NAME = re.compile(r"c(f32|f64|[iu]8|[iu]16|[iu]32)(?:_(le|be))?")
 # What other programs call them, also as the suffix of a raw file.
@@ -21,7 +22,7 @@ OTHER_NAMES = {
 
 @dataclass(frozen=True)
 class SampleType:
-    # As in NumPy: "f", "i" or "u", and "<" or ">".
+    # As in NumberType.
     kind: str
     bits: int
     byte_order: str = "<"
@@ -33,17 +34,7 @@ class SampleType:
 
     def decode(self, stored: bytes) -> np.ndarray:
         """Samples with zero at 0, and an integer's full scale at 1."""
-        if self.bits == 24:
-            # Only WAV has these, and NumPy does not: give each number a low byte.
-            widened = np.pad(np.frombuffer(stored, np.uint8).reshape(-1, 3), ((0, 0), (1, 0)))
-            return SampleType("i", 32).decode(widened.tobytes())
-        numbers = np.frombuffer(stored, f"{self.byte_order}{self.kind}{self.bits // 8}")
-        if self.kind != "f":
-            full_scale = 2.0 ** (self.bits - 1)
-            zero = full_scale - 0.5 if self.kind == "u" else 0.0
-            numbers = (numbers.astype(np.float32) - zero) * (1 / full_scale)
-        with np.errstate(over="ignore", invalid="ignore"):
-            return numbers.astype(np.float32).view(np.complex64)
+        return NumberType(self.kind, self.bits, self.byte_order).decode(stored).view(np.complex64)
 
 
 def sample_type(name: str) -> SampleType:

@@ -66,7 +66,12 @@ class Rigctld:
 
     def is_keyed(self) -> bool | None:
         """None if rigctld cannot tell, as with some radios and keying lines."""
-        reply = self.ask(f"t {self.vfo_argument}".strip(), KEYING_SECONDS)
+        try:
+            reply = self.ask(f"t {self.vfo_argument}".strip())
+        except TimeoutError as error:
+            # Hamlib 4.5 never answers this while it believes that the radio is off.
+            self.close()
+            raise OSError("it does not tell the radio's state; is the radio on?") from error
         return int(reply) != PTT_OFF if reply.isdecimal() else None
 
     def set_ptt(self, value: int) -> None:
@@ -86,11 +91,11 @@ class Rigctld:
                 raise OSError("it stays unkeyed; is it on?" if is_on else "it still transmits")
             time.sleep(SETTLING_POLL_SECONDS)
 
-    def ask(self, command: str, seconds: float = REPLY_SECONDS) -> str:
+    def ask(self, command: str, seconds: float | None = None) -> str:
         """A late reply keeps the connection, so that an unkey cannot overtake a slow key."""
         if not self.connection:
             raise ConnectionError("not connected")
-        self.connection.settimeout(seconds)
+        self.connection.settimeout(seconds or REPLY_SECONDS)
         self.connection.sendall(f"{command}\n".encode())
         self.replies_owed += 1
         while self.replies_owed:

@@ -59,6 +59,7 @@ class Format:
 class Chunk:
     """A `data` chunk comes as several of these, each with the format that holds for it."""
 
+    file_number: int
     name: bytes
     first_byte: int
     length: int
@@ -101,7 +102,7 @@ class Walker:
 
     def __init__(self, file: io.FileIO, name: str, skims: bool = False) -> None:
         self.source, self.name, self.skims = Lookahead(file), name, skims
-        self.byte_order = "<"
+        self.file_number, self.byte_order = 0, "<"
         self.format: Format | None = None
         # From RF64's `ds64` chunk.
         self.long_length = UNKNOWN_LENGTH
@@ -115,6 +116,7 @@ class Walker:
         has_data = False
         while ahead := self.source.peek(FILE_HEAD_BYTES):
             if FILE_HEAD.match(ahead):
+                self.file_number += 1
                 self.byte_order = ">" if ahead.startswith(b"RIFX") else "<"
                 self.format, self.long_length = None, UNKNOWN_LENGTH
                 self.source.skip(FILE_HEAD_BYTES)
@@ -136,7 +138,7 @@ class Walker:
             self.format = self.read_format(content)
         elif name == b"ds64":
             (self.long_length,) = self.unpack("8xQ", content)
-        yield Chunk(name, self.source.position, length, content)
+        yield Chunk(self.file_number, name, self.source.position, length, content)
         self.source.skip(length)
         self.source.skip(self.padding_after(length))
 
@@ -144,7 +146,7 @@ class Walker:
         if not self.format:
             raise self.damaged()
         length = self.long_length if length == UNKNOWN_LENGTH else length
-        yield Chunk(b"data", self.source.position, 0, b"", self.format)
+        yield Chunk(self.file_number, b"data", self.source.position, 0, b"", self.format)
         yield from self.pieces(math.inf if length == UNKNOWN_LENGTH else length)
         padding = self.padding_after(length)
         if self.is_followed(padding):
@@ -166,7 +168,7 @@ class Walker:
                 return
             self.source.skip(count)
             length -= count
-            yield Chunk(b"data", first_byte, count, content[:count], self.format)
+            yield Chunk(self.file_number, b"data", first_byte, count, content[:count], self.format)
 
     def before_next_file(self) -> bytes:
         ahead = self.source.peek(2 * FILE_HEAD_BYTES)
