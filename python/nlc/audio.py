@@ -91,8 +91,9 @@ class audio_radio(RadioBlock):
             super().on_spectrum(np.concatenate(self._history))
 
     def on_levels(self, levels: list[Level]) -> None:
-        peak_db = max(level.peak_db for level in levels)
-        self.message_port_pub(METER, pmt.cons(METER, pmt.from_double(peak_db)))
+        # A whole number, since GNU Radio's level gauge fails on any other.
+        peak_db = round(max(level.peak_db for level in levels))
+        self.message_port_pub(METER, pmt.cons(METER, pmt.from_long(peak_db)))
 
     def on_feeder_done(self) -> None:
         if self._writes_file:
