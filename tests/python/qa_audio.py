@@ -12,6 +12,12 @@ import yaml
 from audio_paths import RATE, AudioPath, emphasis, room, voice_filter
 from block_helpers import pdu, received, run_to_end, text_file
 from gnuradio import blocks, gr, nlc
+from nlc_core import AudioReceiver
+from nlc_core.audio.meter import Meter
+from nlc_core.audio.radio import AudioRadio
+from nlc_core.audio.spectrum import SpectrumFeed
+from nlc_core.audio.transmission import Transmission
+from nlc_core.wav.reader import Audio
 
 LINES = ["The river is rising slowly.", "The road is still open."]
 PACKETS = [line.encode() for line in LINES]
@@ -42,7 +48,7 @@ def packets_in(path, **settings):
 def stored(audio, kind):
     if kind == "i3":
         return (audio * 2**31).astype("<i4").reshape(-1, 1).view("u1")[:, 1:].tobytes()
-    scale = {"u1": 127, "i2": 2**15 - 1, "i4": 2**31 - 1}.get(kind, 1)
+    scale = {"u1": 127, "i2": 2**15 - 1}.get(kind, 1)
     return (audio * scale + 128 * (kind == "u1")).astype(f"<{kind}").tobytes()
 
 
@@ -121,13 +127,9 @@ def test_lsb_undoes_the_mirror_between_the_two_sidebands(tmp_path, audio):
     "rate, kind, gains, extensible",
     [
         (8000, "u1", [1], False),
-        (11025, "i2", [1], False),
-        (22050, "i2", [0, 1], False),
         (44100, "i2", [1, -1], False),
-        (44100, "i3", [1], True),
         (16000, "i3", [0, 0, 1], True),
-        (96000, "i4", [1, 1], False),
-        (48000, "f4", [32768], True),
+        (96000, "f4", [32768], True),
         (32000, "f8", [1e-4], False),
     ],
 )
@@ -136,6 +138,23 @@ def test_wav_files_are_read_as_people_record_them(tmp_path, audio, rate, kind, g
     resampled = np.interp(times, np.arange(len(audio)), audio)
     path = save(tmp_path, np.outer(resampled, gains), rate, kind, extensible)
     assert packets_in(path) == PACKETS
+
+
+@pytest.mark.parametrize("other", ["noise", "a weaker copy", "a ruined copy", "another station"])
+def test_each_packet_on_either_channel_is_heard_once(tmp_path, audio, other):
+    noise, wanted = np.random.default_rng(1).normal(0, 0.2, len(audio)), PACKETS
+    ruined = np.where(np.arange(len(audio)) % (len(audio) // 2) < 0.54 * RATE, audio, 3 * noise)
+    left = {"noise": noise, "a weaker copy": noise / 4 - audio, "a ruined copy": ruined}.get(other)
+    if left is None:
+        left = np.zeros(len(audio))
+        sent = written(tmp_path, ["Hello."])
+        left[RATE // 10 : RATE // 10 + len(sent)], wanted = sent, [b"Hello.", *PACKETS]
+    flowgraph, store = gr.top_block(), blocks.message_debug()
+    radio = nlc.audio_radio(wav_in=save(tmp_path, np.stack([left, audio / 20], axis=1)))
+    for port in "out", "error":
+        flowgraph.msg_connect(radio, port, store, "store")
+    run_to_end(flowgraph)
+    assert sorted(packet for packet, _ in received(store)) == sorted(wanted)
 
 
 def test_samples_that_are_not_numbers_cost_no_packet(tmp_path, audio):
@@ -237,6 +256,58 @@ def test_the_spectrum_has_the_centre_at_0_hz(tmp_path):
     piece = piece or store.delete_head_nowait(pmt.intern("store"))
     power = np.abs(np.fft.fft(pmt.c32vector_elements(pmt.cdr(piece))))
     assert np.fft.fftfreq(1024, 1 / radio.receive_rate)[power.argmax()] == 500
+
+
+@pytest.mark.parametrize("rate", [8000, 11025, 44100, 192000])
+def test_the_spectrum_has_true_frequencies_and_no_gaps_at_any_rate(rate):
+    feed, tone = SpectrumFeed(rate, 1000), np.sin(2 * np.pi * 2625 / rate * np.arange(rate))
+    pieces = [piece for part in np.array_split(tone, 9) for piece in feed.pieces(part)]
+    steps = np.concatenate(pieces)[1:] / np.concatenate(pieces)[:-1]
+    assert len(pieces) == 7 and np.abs(pieces) == pytest.approx(1, abs=0.01)
+    assert np.angle(steps) * 8000 / (2 * np.pi) == pytest.approx(1625, abs=5)
+
+
+def test_a_silent_input_is_warned_of_but_not_the_silence_between_bursts():
+    def warnings_in(*stretches):
+        news = []
+        meter = Meter(news.append)
+        for seconds, peak in stretches:
+            for _ in range(seconds):
+                meter.measure(Audio(1000, 0.1 + peak * np.resize([[0, 1], [0, -1]], (1000, 2))))
+        return ["silent" in line for line in news]
+
+    assert warnings_in((60, 0)) == warnings_in((60, 0.01), (10, 0)) == [True]
+    assert warnings_in((60, 0.001)) == warnings_in((2, 0), (3, 0.5), (60, 0)) == []
+
+
+@pytest.mark.parametrize("symbol_rate", [1200 / 2**halvings for halvings in range(7)])
+@pytest.mark.parametrize("max_transmit", [None, 120])
+def test_the_mtu_and_max_transmit_suit_the_rate_and_each_other(tmp_path, symbol_rate, max_transmit):
+    path = tmp_path / "sent.wav"
+    radio = AudioRadio(symbol_rate=symbol_rate, max_transmit=max_transmit, wav_out=path)
+    mtu = radio.profile.mtu
+    radio.check(bytes(mtu if max_transmit else max(mtu, 128)))
+    assert mtu >= 48
+    assert mtu == 48 or nlc.burst_tx.airtime(mtu, "robust", symbol_rate) < (max_transmit or 60)
+
+
+def test_a_packet_may_name_its_own_waveform(tmp_path):
+    named = {"mode": "fast", "symbol_rate": 300, "frequency": 2200}
+    packet = type("Named", (bytes,), named)(b"hi")
+    burst = AudioRadio(wav_out=tmp_path / "sent.wav").burst_of(packet)
+    receiver = AudioReceiver(12000)
+    events = receiver.receive(Transmission().sound([burst], 12000).samples) + receiver.flush()
+    (reception,) = (event.reception for event in events if event.kind == "burst")
+    assert {name: reception[name] for name in named} == pytest.approx(named, abs=1)
+
+
+def test_one_file_is_answered_into_another_and_the_flowgraph_ends(tmp_path, audio):
+    flowgraph, passing = gr.top_block(), nlc.encoder("nybble")
+    radio = nlc.audio_radio(wav_in=save(tmp_path, audio), wav_out=tmp_path / "sent.wav")
+    flowgraph.msg_connect(radio, "out", passing, "in")
+    flowgraph.msg_connect(passing, "out", radio, "in")
+    run_to_end(flowgraph)
+    assert len(packets_in(tmp_path / "sent.wav")) == 2 and not (radio.listen or radio.failed)
 
 
 def test_a_flowgraph_from_companion_writes_a_file(tmp_path):

@@ -1,5 +1,7 @@
 """The live path: libasound on stand-in cards, and rigctld's dummy rig."""
 
+import errno
+import itertools
 import os
 import signal
 import socket
@@ -7,6 +9,7 @@ import socketserver
 import subprocess
 import sys
 import threading
+import time
 import wave
 from contextlib import contextmanager, suppress
 from types import SimpleNamespace
@@ -16,7 +19,7 @@ import pmt
 import pytest
 from block_helpers import halt, pdu, received
 from gnuradio import blocks, gr, nlc
-from nlc_core.audio import card, guard, keying
+from nlc_core.audio import alsa, card, guard, keying, playout
 from stand_in_cards import PERIODS_A_SECOND, Cards
 
 needs_rigctld = pytest.mark.needs("rigctld")
@@ -36,6 +39,16 @@ flowgraph.start()
 packet = pmt.make_u8vector({len(LONG_PACKET)}, 0)
 radio._post(pmt.intern("in"), pmt.cons(pmt.PMT_NIL, packet))
 raise RuntimeError(input())
+"""
+WITHOUT_STOP = """
+import sys, time
+sys.modules["gnuradio"] = None
+from nlc_core.audio.radio import AudioRadio
+from nlc_core.threaded_radio import NoListener
+radio = AudioRadio("a_in", "a_out")
+radio.start(NoListener())
+while not radio.input_levels:
+    time.sleep(0.01)
 """
 
 
@@ -72,23 +85,36 @@ class DummyRig:
 
 
 @contextmanager
-def refusing_rigctld(port):
-    """Since Hamlib 4.6, the dummy rig keys even with no PTT."""
-    connections = []
+def mock_rigctld(port=0, **quirks):
+    """For what the dummy rig never does: refuse, take long, ignore a command, or tell no state."""
+    usual = {"ptt": 0, "reply": "RPRT 0", "seconds_to_key": 0, "obeys": (0, 1), "state": None}
+    rig, connections = SimpleNamespace(**usual | quirks), []
 
-    class Refuser(socketserver.StreamRequestHandler):
+    def answer(command, value=None):
+        if command == b"T":
+            time.sleep(rig.seconds_to_key * int(value))
+            if rig.reply == "RPRT 0" and int(value) in rig.obeys:
+                rig.ptt = int(value)
+            return f"{rig.reply}\n"
+        if command == b"t":
+            return f"{rig.ptt}\n" if rig.state is None else rig.state
+        return "0\n"
+
+    class Handler(socketserver.StreamRequestHandler):
         def handle(self):
             connections.append(self.connection)
             for line in self.rfile:
-                self.wfile.write(b"RPRT -1\n" if line.startswith(b"T") else b"0\n")
+                self.wfile.write(answer(*line.split()).encode())
 
     class Server(socketserver.ThreadingTCPServer):
         allow_reuse_address = True
 
-    with Server(("127.0.0.1", port), Refuser) as server:
-        threading.Thread(target=server.serve_forever).start()
+    with Server(("127.0.0.1", port), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        rig.address = f"127.0.0.1:{server.server_address[1]}"
+        rig.settings = {"ptt": "rigctld", "rigctld": rig.address}
         try:
-            yield
+            yield rig
         finally:
             server.shutdown()
             for connection in connections:
@@ -142,7 +168,16 @@ def running(card, **settings):
         halt(station.flowgraph)
 
 
-def test_packets_cross_between_cards_and_the_input_is_recorded(cards, tmp_path, wait_until):
+@pytest.mark.parametrize(
+    "sender, listener",
+    [((44100, [1, 1]), (8000, [0, 1])), ((96000, [1]), (44100, [1, -1]))],
+    ids=["right channel", "inverted channel"],
+)
+def test_packets_cross_between_cards_of_any_rate_and_the_input_is_recorded(
+    cards, tmp_path, wait_until, sender, listener
+):
+    cards.a.configure(*sender)
+    cards.b.configure(*listener)
     recording = tmp_path / "heard.wav"
     with running(cards.b, listen=True, record=recording) as b, running(cards.a) as a:
         a.send(b"one")
@@ -152,7 +187,8 @@ def test_packets_cross_between_cards_and_the_input_is_recorded(cards, tmp_path, 
     assert [packet for packet, _ in received(b.out)] == [b"one", b"two"]
     assert b.causes() == ["this radio only listens"] and cards.b.played == []
     with wave.open(str(recording)) as file:
-        assert np.frombuffer(file.readframes(file.getnframes()), "<i2").max() > 16_000
+        assert (file.getframerate(), file.getnchannels()) == (listener[0], 2)
+        assert np.frombuffer(file.readframes(file.getnframes()), "<i2").max() > 15_000
 
 
 @pytest.mark.parametrize("added_delay", [0, 0.4])
@@ -160,16 +196,16 @@ def test_the_cards_latency_is_within_the_turnaround(cards, wait_until, added_del
     """All times are on the card's own clock."""
     cards.a.configure(added_delay=added_delay)
     with running(cards.a) as a:
-        playout = a.radio.radio._output.playout
-        play, asked_at = playout.play, []
+        output = a.radio.radio._output.playout
+        play, asked_at = output.play, []
 
         def timed_play(*given):
-            with playout.changed:
+            with output.changed:
                 asked_at.append(len(cards.a.played))
                 play(*given)
 
-        playout.play = timed_play
-        wait_until(lambda: playout.latency > added_delay + 0.1)
+        output.play = timed_play
+        wait_until(lambda: output.latency > added_delay + 0.1)
         a.send(b"packet")
         a.finish()
     silent_periods = [period.any() for period in cards.a.played[asked_at[0] :]].index(True)
@@ -200,6 +236,94 @@ def test_an_input_that_clips_or_stops_is_reported(cards, wait_until, monkeypatch
         monkeypatch.setattr(card, "STUCK_SECONDS", 60)
 
 
+@pytest.mark.parametrize(
+    "error, cause", [(errno.ENODEV, "No such device"), (errno.ESTRPIPE, "was suspended")]
+)
+def test_a_lost_card_is_reported_refuses_packets_and_is_opened_again(
+    cards, wait_until, monkeypatch, capfd, error, cause
+):
+    monkeypatch.setattr(card, "REOPEN_SECONDS", 0.02)
+    monkeypatch.setattr(playout, "REOPENING_SECONDS", 0.1)
+    cards.echo = 1
+    with running(cards.a) as a:
+        a.send(LONG_PACKET)
+        wait_until(cards.a.has_sounded)
+        cards.a.unplug(error)
+        a.finish()
+        a.send(b"meanwhile")
+        a.finish()
+        wait_until(lambda: not (cards.a.input.is_open or cards.a.output.is_open))
+        cards.a.configure(44100)
+        cards.a.plug_in()
+        wait_until(lambda: len(a.said("is back")) == 2)
+        a.send(b"afterwards")
+        wait_until(a.out.num_messages)
+    refusals = [metadata["error"] for packet, metadata in received(a.errors) if packet]
+    assert len(refusals) == 2 and cause in refusals[0] and "'a_out' is lost" in refusals[1]
+    assert [cause in news for news in a.said("lost the sound")] == [True, True]
+    assert received(a.out)[0][0] == b"afterwards" and capfd.readouterr() == ("", "")
+
+
+def test_a_burst_with_a_gap_is_begun_again_and_nothing_is_printed(cards, wait_until, capfd):
+    def run_dry_once(period):
+        if period.any():
+            cards.a.must_run_dry, cards.a.on_play = True, lambda period: None
+
+    cards.echo, cards.a.on_play = 1, run_dry_once
+    with running(cards.a) as a:
+        a.send(b"whole")
+        a.finish()
+        wait_until(a.out.num_messages)
+    assert [packet for packet, _ in received(a.out)] == [b"whole"]
+    assert a.causes() == [] and capfd.readouterr() == ("", "")
+
+
+def test_a_tone_follows_the_level_shows_on_the_meter_and_ends(cards, wait_until):
+    def last_peak():
+        return round(np.abs(cards.a.played[-1]).max(), 2) if cards.a.played else None
+
+    cards.echo, station, meter = 0.5, Running(cards.a), blocks.message_debug()
+    station.flowgraph.msg_connect(station.radio, "meter", meter, "store")
+    station.flowgraph.start()
+    try:
+        station.radio.tune(60)
+        wait_until(lambda: last_peak() == 0.5)
+        station.radio.set_level(7)
+        station.radio.set_level(0.2)
+        wait_until(lambda: "-23 dBFS, peak -20" in map(str, station.radio.input_levels))
+        station.radio.set_tuning(False)
+        wait_until(lambda: last_peak() == 0, 30)
+        begins = len(cards.a.played)
+        station.radio.tune(0.1)
+        wait_until(lambda: not station.radio.is_tuning)
+    finally:
+        halt(station.flowgraph)
+    assert sum(period.any() for period in cards.a.played[begins:]) in (10, 11)
+    assert station.said("level must be") == ["level must be 0.001 to 1, not 7"]
+    peaks = [pmt.to_long(pmt.cdr(meter.get_message(i))) for i in range(meter.num_messages())]
+    assert -20 in peaks
+
+
+def test_a_program_without_gnu_radio_may_leave_with_its_radio_running(cards):
+    done = subprocess.run([sys.executable, "-c", WITHOUT_STOP], capture_output=True, timeout=120)
+    assert (done.returncode, done.stderr) == (0, b"") and not cards.a.output.is_open
+
+
+def test_the_devices_are_listed(cards):
+    listed = {device.name: device.description for device in alsa.list_devices()}
+    assert listed == {name: f"Stand-in {name}" for name in ("a_in", "a_out", "b_in", "b_out")}
+
+
+def test_a_card_that_was_refused_or_stopped_is_let_go(cards):
+    with pytest.raises(OSError):
+        nlc.audio_radio("absent", "a_out")
+    assert not cards.a.output.is_open
+    with running(cards.a) as a:
+        a.send(b"packet")
+        a.finish()
+    assert not (cards.a.input.is_open or cards.a.output.is_open)
+
+
 @pytest.mark.parametrize("device", ["input_device", "output_device"])
 def test_a_missing_device_is_named(cards, device):
     with pytest.raises(OSError, match=f"sound {device.removesuffix('_device')} 'absent'"):
@@ -212,8 +336,9 @@ def test_the_radio_is_keyed_for_all_the_audio_that_leaves_the_card(cards, rig, p
     rig.stop()
     rig.start(*options)
     keyed = []
+    cards.a.configure(added_delay=0.3 * (ptt == "rigctld"))
     cards.a.on_play = lambda period: period.any() and keyed.append(rig.is_keyed())
-    with running(cards.a, **rig.settings | {"ptt": ptt}, buffer=0.5) as a:
+    with running(cards.a, **rig.settings | {"ptt": ptt}, tail=0) as a:
         assert not rig.is_keyed()
         a.send(b"packet")
         a.finish()
@@ -221,6 +346,61 @@ def test_the_radio_is_keyed_for_all_the_audio_that_leaves_the_card(cards, rig, p
     sounding = 0.05 + nlc.burst_tx.airtime(6, "fast", 1200)
     assert all(keyed) and len(keyed) == pytest.approx(sounding * PERIODS_A_SECOND, abs=2)
     assert a.causes() == []
+
+
+@needs_rigctld
+def test_a_radio_that_another_program_has_keyed_is_left_alone(cards, rig):
+    rig.ask(b"T 1\n")
+    with running(cards.a, **rig.settings) as a:
+        a.send(b"packet")
+        a.finish()
+    assert rig.is_keyed() and not cards.a.has_sounded()
+    assert "transmitting already" in a.causes()[0]
+
+
+def test_a_slow_radio_sends_all_that_waits_in_one_keying_and_lengthens_the_turnaround(cards):
+    keyed = []
+    with mock_rigctld(seconds_to_key=0.5) as rig:
+        a = Running(cards.a, **rig.settings)
+        cards.a.on_play = lambda period: keyed.append((rig.ptt, period.any()))
+        usual = a.radio.profile.turnaround
+        a.send(b"one")
+        a.send(b"two")
+        a.flowgraph.start()
+        a.finish()
+        halt(a.flowgraph)
+    assert [ptt for ptt, _ in itertools.groupby(ptt for ptt, _ in keyed)].count(1) == 1
+    assert (0, True) not in keyed and a.causes() == []
+    assert a.radio.profile.turnaround >= usual + 0.4
+
+
+def test_a_packet_that_has_left_is_sent_though_the_radio_stays_keyed_and_that_is_told(cards):
+    with mock_rigctld(obeys=[1]) as rig, running(cards.a, **rig.settings) as a:
+        a.send(b"packet")
+        a.finish()
+        rig.obeys = [0]
+    assert a.said("cannot unkey the radio, and will keep trying: it still transmits")
+    assert a.causes() == []
+
+
+@pytest.mark.parametrize(
+    "quirks, answer",
+    [
+        ({"obeys": [0]}, "it stays unkeyed; is it on?"),
+        ({"state": ""}, "it does not tell the radio's state; is the radio on?"),
+        ({"state": "RPRT -11\n"}, guard.OK),
+    ],
+    ids=["ignores the command", "off under Hamlib 4.5", "cannot tell its state"],
+)
+def test_the_state_is_read_back_where_it_can_be(monkeypatch, quirks, answer):
+    monkeypatch.setattr(guard, "SETTLING_SECONDS", 0)
+    with mock_rigctld(**quirks) as rig:
+        connection = guard.Rigctld(*keying.parse_address(rig.address))
+        connection.connect()
+        if quirks.get("state") == "":
+            monkeypatch.setattr(guard, "REPLY_SECONDS", 0.5)
+        assert guard.Guard(connection, guard.PTT_ON).key(1).endswith(answer)
+        connection.close()
 
 
 @needs_rigctld
@@ -253,7 +433,7 @@ def test_nothing_is_sent_while_keying_fails_and_then_it_works_again(cards, rig):
         rig.stop()
         a.send(b"no rigctld")
         a.finish()
-        with refusing_rigctld(rig.port):
+        with mock_rigctld(rig.port, reply="RPRT -1"):
             a.send(b"no PTT")
             a.finish()
         assert not cards.a.has_sounded()

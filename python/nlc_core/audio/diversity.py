@@ -19,8 +19,8 @@ COPY_RESIDUE = 1e-4
 IDLE_SECONDS = 60
 # Two receivers place one burst within this many symbols, and give it within this many more.
 SAME_START_SYMBOLS, SAME_END_SYMBOLS = 32, 256
-# So many symbols of silence tell that a burst was cut off.
-CUT_OFF_SYMBOLS = 2000
+# Each adds some seconds of silence, and a slow burst needs several to show that it was cut off.
+MAX_FLUSHES = 8
 
 
 @dataclass
@@ -109,14 +109,12 @@ class DiversityReceiver:
     def flush(self) -> list[HeardBurst | HeardBusy]:
         """At the end of the audio. The channel is clear after it."""
         events: list[HeardBurst | HeardBusy] = []
-        second = np.zeros((self.samp_rate, max(self.branches) + 1), np.float32)
-        for _ in range(math.ceil(CUT_OFF_SYMBOLS / self.passband.symbol_rate)):
-            events += self.receive(Audio(self.samp_rate, second))
-        heard = {channel: branch.modem.flush() for channel, branch in self.branches.items()}
-        events += self.merge(heard, math.inf)
-        if self.is_busy:
-            events.append(HeardBusy(False, {"sample": round(self.now * SPECTRUM_RATE)}))
-        return events
+        for _ in range(MAX_FLUSHES):
+            heard = {channel: branch.modem.flush() for channel, branch in self.branches.items()}
+            events += self.merge(heard, math.inf)
+            if not self.is_busy:
+                return events
+        return [*events, HeardBusy(False, {"sample": round(self.now * SPECTRUM_RATE)})]
 
     def choose_branches(self, frames: np.ndarray) -> None:
         for channel in distinct_channels(frames):

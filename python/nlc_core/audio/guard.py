@@ -123,6 +123,8 @@ class Guard:
         self.rig, self.ptt_on = rig, ptt_on
         # Set for as long as the radio may be keyed by us.
         self.unkey_at: float | None = None
+        # Between a keying that worked and the request to unkey.
+        self.is_wanted = False
         self.timed_out = False
 
     def key(self, seconds: float) -> str:
@@ -136,7 +138,7 @@ class Guard:
             self.rig.set_ptt(self.ptt_on)
         except OSError as error:
             return f"cannot key the radio: {cause_of(error)}"
-        self.unkey_at = time.monotonic() + seconds
+        self.unkey_at, self.is_wanted = time.monotonic() + seconds, True
         return OK
 
     def unkey(self) -> str:
@@ -159,13 +161,14 @@ class Guard:
             if signals in ready:
                 return
             if not ready:
-                self.timed_out = True
+                self.timed_out = self.is_wanted
                 self.unkey()
                 continue
             # The parent awaits each answer, so a read gives one request.
             request = os.read(requests, MAX_LINE_BYTES).split()
             if not request:
                 return
+            self.is_wanted = False
             answer = self.key(float(request[1])) if request[0] == b"key" else self.unkey()
             os.write(sys.stdout.fileno(), f"{answer}\n".encode())
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..threaded_radio import Tell, cause_of
 from . import card
 from .alsa import OUTPUT, Pcm, Xrun
-from .transmission import RAMP_SECONDS, Sound
+from .transmission import RAMP_SECONDS, Sound, Tone
 
 # Bursts are written this far ahead, if the card has the room, to outlast a stall of the computer.
 AHEAD_SECONDS = 1.0
@@ -27,12 +27,14 @@ class Dropout(OSError):
 @dataclass
 class Playback:
     sound: Sound
+    # If that is what the sound is.
+    tone: Tone | None = None
     # Samples that the card has been given, and that have left it by its own clock.
     written: int = 0
     played: int = 0
     # The card's count of frames at the first sample.
     first_frame: int = 0
-    must_fade: bool = False
+    has_faded: bool = False
     failure: OSError | None = None
 
     @property
@@ -44,8 +46,8 @@ class Playback:
         return sum(end <= self.played for end in self.sound.ends)
 
     def take(self, count: int) -> np.ndarray:
-        if self.must_fade:
-            self.must_fade = False
+        if self.tone and self.tone.is_over and not self.has_faded:
+            self.has_faded = True
             rest = self.sound.samples[self.written :][: round(RAMP_SECONDS * self.sound.samp_rate)]
             rest *= np.linspace(1, 0, len(rest), dtype=np.float32)
             self.sound = self.sound._replace(samples=self.sound.samples[: self.written + len(rest)])
@@ -113,7 +115,7 @@ class Playout(card.CardStream):
         least = min(least, pcm.buffer_frames)
         if playback and not playback.failure:
             # A tone is not written ahead, so that it follows the level at once.
-            most = pcm.buffer_frames if playback.sound.ends else least
+            most = least if playback.tone else pcm.buffer_frames
             self.write_sound(pcm, playback, most - pcm.queued())
         if not playback or playback.written == len(playback.sound.samples):
             self.frames_written += pcm.write(np.zeros(max(least - pcm.queued(), 0), np.float32))

@@ -1,5 +1,6 @@
 """A sound card with a voice radio or a loudspeaker, or WAV files in its place."""
 
+import atexit
 import bisect
 import math
 import os
@@ -9,7 +10,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from .._native import Passband, airtime
-from ..radio import MAX_PACKET_BYTES, RadioProfile
+from ..radio import MAX_PACKET_BYTES, RadioListener, RadioProfile
 from ..threaded_radio import FileName, Tell, ThreadedRadio, cause_of
 from ..wav.reader import AudioReader
 from ..wav.writer import open_writer
@@ -19,7 +20,7 @@ from .keying import PTT_VALUES, keying_for
 from .meter import Level
 from .playout import Playout
 from .spectrum import SPECTRUM_RATE
-from .transmission import Burst, Transmission, Waveform
+from .transmission import Burst, Tone, Transmission, Waveform
 from .transmitters import CardTransmitter, FileTransmitter, Transmitter
 
 POLL_SECONDS = 0.05
@@ -94,11 +95,10 @@ class AudioRadio(ThreadedRadio):
             raise ValueError("a radio that only listens has nothing to write to wav_out")
         self.symbol_rate, self.mode, self.level = symbol_rate, mode, level
         self.transmission = Transmission(lead_in, tail, lsb)
-        self.is_tuning = False
         # They get each reading of a card's input, with a level for each channel.
         self.level_watchers: list[Callable[[list[Level]], None]] = []
         self._given_max_transmit = max_transmit
-        self._tone_seconds = 0.0
+        self._tone = Tone(center, 0, is_over=True)
         self._output: Transmitter | None = None
         self._input: Hearing | None = None
         if wav_out:
@@ -138,6 +138,10 @@ class AudioRadio(ThreadedRadio):
         return self._input.meter.levels if isinstance(self._input, CardHearing) else []
 
     @property
+    def is_tuning(self) -> bool:
+        return not self._tone.is_over
+
+    @property
     def has_heard_all(self) -> bool:
         """Whether `wav_in` has been heard to its end."""
         return bool(self._input and self._input.is_over)
@@ -145,6 +149,15 @@ class AudioRadio(ThreadedRadio):
     @property
     def failed(self) -> bool:
         return super().failed or bool(self._input and self._input.failed)
+
+    def start(self, listener: RadioListener) -> None:
+        super().start(listener)
+        # A program that left with a thread inside the modem would abort.
+        atexit.register(self.stop)
+
+    def stop(self) -> None:
+        atexit.unregister(self.stop)
+        super().stop()
 
     def set_level(self, level: float) -> None:
         """Also for what is being sent. Raises ValueError."""
@@ -158,8 +171,9 @@ class AudioRadio(ThreadedRadio):
         check_range("the tone's seconds", seconds, 0, MAX_TUNE_SECONDS)
         if not self._output:
             raise ValueError("this radio only listens")
-        self._tone_seconds, self.is_tuning = seconds, seconds > 0
-        self._output.end_tone()
+        seconds = min(seconds, MTU_SHARE * self.max_transmit - self._output.overhead)
+        self._tone.is_over = True
+        self._tone = Tone(self.passband.center, seconds, is_over=seconds <= 0)
 
     def burst_of(self, packet: bytes) -> Burst:
         """A station may name a packet's `mode`, `symbol_rate` and `frequency` as attributes."""
@@ -193,7 +207,7 @@ class AudioRadio(ThreadedRadio):
             try:
                 self._serve(self._output, faults)
             finally:
-                self._tone_seconds, self.is_tuning = 0, False
+                self._tone.is_over = True
         if faults:
             raise faults[0]
         hearing.join()
@@ -243,8 +257,8 @@ class AudioRadio(ThreadedRadio):
         held: deque[Burst] = deque()
         turnaround = self.turnaround
         while not (self.stopping.is_set() or faults):
-            if self._tone_seconds:
-                self._send_tone(output)
+            if self.is_tuning:
+                self._send_tone(output, self._tone)
             if not held and (packets := self.take(POLL_SECONDS, 1)):
                 held.append(self.burst_of(packets[0]))
             if held:
@@ -271,11 +285,9 @@ class AudioRadio(ThreadedRadio):
         self.finish(packets[:sent])
         self.finish(packets[sent:], failure)
 
-    def _send_tone(self, output: Transmitter) -> None:
-        seconds, self._tone_seconds = self._tone_seconds, 0
-        seconds = min(seconds, MTU_SHARE * self.max_transmit - output.overhead)
+    def _send_tone(self, output: Transmitter, tone: Tone) -> None:
         try:
-            output.send_tone(self.passband.center, seconds, self.max_transmit)
+            output.send_tone(tone, self.max_transmit)
         except (OSError, ValueError) as error:
             self.tell(f"no tone: {cause_of(error)}")
-        self.is_tuning = self._tone_seconds > 0
+        tone.is_over = True

@@ -61,8 +61,15 @@ class Transmission:
         return modulate_audio(burst.packet, samp_rate, passband, mode, 1, lead_in)
 
 
-def tone(hertz: float, seconds: float, samp_rate: int) -> Sound:
-    times = np.arange(round(seconds * samp_rate)) / samp_rate
-    ramps = np.minimum(np.minimum(times, seconds - times) / RAMP_SECONDS, 1)
-    samples = np.sin(np.pi / 2 * ramps) ** 2 * np.sin(2 * np.pi * hertz * times)
-    return Sound(samp_rate, samples.astype(np.float32), [])
+@dataclass
+class Tone:
+    hertz: float
+    seconds: float
+    # Any thread may set it, to end the tone early.
+    is_over: bool = False
+
+    def sound(self, samp_rate: int) -> Sound:
+        times = np.arange(round(self.seconds * samp_rate)) / samp_rate
+        ramps = np.minimum(np.minimum(times, self.seconds - times) / RAMP_SECONDS, 1)
+        samples = np.sin(np.pi / 2 * ramps) ** 2 * np.sin(2 * np.pi * self.hertz * times)
+        return Sound(samp_rate, samples.astype(np.float32), [])

@@ -12,7 +12,7 @@ from ..wav.writer import WavWriter
 from . import card
 from .keying import Keying, StillKeyed
 from .playout import Dropout, Playback, Playout
-from .transmission import Burst, Sound, Transmission, tone
+from .transmission import Burst, Sound, Tone, Transmission
 
 FILE_SAMP_RATE = 48_000
 # An allowance for what lies beyond a card's buffer: a sound server, or USB.
@@ -49,11 +49,8 @@ class Transmitter(ABC):
         """Removes each burst that has left whole. Raises OSError if any has not."""
 
     @abstractmethod
-    def send_tone(self, hertz: float, seconds: float, longest: float) -> None:
+    def send_tone(self, tone: Tone, longest: float) -> None:
         """Raises OSError."""
-
-    def end_tone(self) -> None:
-        """Any thread may call it."""
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -71,8 +68,8 @@ class FileTransmitter(Transmitter):
         self.write(self.transmission.sound(bursts, FILE_SAMP_RATE))
         bursts.clear()
 
-    def send_tone(self, hertz: float, seconds: float, longest: float) -> None:
-        self.write(tone(hertz, seconds, FILE_SAMP_RATE))
+    def send_tone(self, tone: Tone, longest: float) -> None:
+        self.write(tone.sound(FILE_SAMP_RATE))
 
     def write(self, sound: Sound) -> None:
         self.file.write(Audio(sound.samp_rate, self.level * sound.samples[:, None]), self.stopping)
@@ -91,7 +88,6 @@ class CardTransmitter(Transmitter):
     ) -> None:
         super().__init__(transmission, playout.level, stopping)
         self.playout, self.keying, self.tell = playout, keying, tell
-        self.tone: Playback | None = None
         self.latency = playout.buffer + BEYOND_BUFFER_SECONDS
 
     @property
@@ -133,16 +129,8 @@ class CardTransmitter(Transmitter):
             if not bursts:
                 return
 
-    def send_tone(self, hertz: float, seconds: float, longest: float) -> None:
-        self.tone = Playback(tone(hertz, seconds, self.playout.await_card(self.stopping)))
-        try:
-            self.transmit(self.tone, longest)
-        finally:
-            self.tone = None
-
-    def end_tone(self) -> None:
-        if playback := self.tone:
-            playback.must_fade = True
+    def send_tone(self, tone: Tone, longest: float) -> None:
+        self.transmit(Playback(tone.sound(self.playout.await_card(self.stopping)), tone), longest)
 
     def transmit(self, playback: Playback, longest: float) -> None:
         seconds = len(playback.sound.samples) / playback.sound.samp_rate
