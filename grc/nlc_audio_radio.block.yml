@@ -157,7 +157,7 @@ documentation: |-
   Sends and hears packets as audio inside 300 to 2,700 Hz: through an SSB or FM radio, a loudspeaker and a microphone, or WAV files. Give the station this block's symbol_rate, mode and turnaround.
 
   Input Device, Output Device: ALSA's names, which `nlc-chat --list-devices` shows. Empty is the system's default.
-  Symbol Rate: the same at both ends. At most 1777.
+  Symbol Rate, Mode: for packets whose station does not adapt. 1200, each halving down to 18.75, and 1777.8 are always heard; give any other rate at both ends.
   Level: the audio's peak, where 1 is full scale. A slider may set it while it runs.
   Tuning Tone: a button's variable. A tone is sent from when that turns true until it turns false, for at most 10 s.
   Keying: by the lead-in alone, or through Hamlib's rigctld. The radio is unkeyed however the program ends.
@@ -165,7 +165,7 @@ documentation: |-
   Lower Sideband: mirrors the audio, so that an LSB radio can work a USB one.
   Lead-in: sound before each burst, while the radio keys up.
   Tail: silence after it. With VOX, set it to the radio's VOX delay.
-  Max Transmission: a packet that would take longer is refused. None is 60 s, or more at slow rates.
+  Max Transmission: a packet that would take longer is refused. None allows 100 s of bursts, or a packet of 128 bytes if that takes longer.
   Card Buffer: the silence that waits in the card, which a transmission must follow.
   Read WAV, Write WAV: in place of the sound card. Record Input: saves what the card hears. No file is replaced.
 

@@ -12,7 +12,7 @@ import yaml
 from audio_paths import RATE, AudioPath, emphasis, room, voice_filter
 from block_helpers import pdu, received, run_to_end, text_file
 from gnuradio import blocks, gr, nlc
-from nlc_core import AudioReceiver
+from nlc_core import AudioReceiver, audio_speeds
 from nlc_core.audio.meter import Meter
 from nlc_core.audio.radio import AudioRadio
 from nlc_core.audio.spectrum import SpectrumFeed
@@ -287,8 +287,7 @@ def test_the_mtu_and_max_transmit_suit_the_rate_and_each_other(tmp_path, symbol_
     radio = AudioRadio(symbol_rate=symbol_rate, max_transmit=max_transmit, wav_out=path)
     mtu = radio.profile.mtu
     radio.check(bytes(mtu if max_transmit else max(mtu, 128)))
-    assert mtu >= 48
-    assert mtu == 48 or nlc.burst_tx.airtime(mtu, "robust", symbol_rate) < (max_transmit or 60)
+    assert mtu >= 48 and nlc.burst_tx.airtime(mtu, "robust", symbol_rate) <= (max_transmit or 100)
 
 
 def test_a_packet_may_name_its_own_waveform(tmp_path):
@@ -299,6 +298,15 @@ def test_a_packet_may_name_its_own_waveform(tmp_path):
     events = receiver.receive(Transmission().sound([burst], 12000).samples) + receiver.flush()
     (reception,) = (event.reception for event in events if event.kind == "burst")
     assert {name: reception[name] for name in named} == pytest.approx(named, abs=1)
+
+
+@pytest.mark.parametrize("center", [400, 2600])
+def test_every_speed_can_be_sent_wherever_the_radio_or_the_packet_is_centred(tmp_path, center):
+    radio = AudioRadio("", "", 75, center=center, max_freq_offset=50, wav_out=tmp_path / "sent.wav")
+    for mode, symbol_rate in audio_speeds():
+        named = {"mode": mode, "symbol_rate": symbol_rate, "frequency": 3 * center - 3000}
+        waveform = radio.burst_of(type("Named", (bytes,), named)(b"hi")).waveform
+        assert abs(waveform.center - 1500) + waveform.width / 2 <= 1200.001
 
 
 def test_one_file_is_answered_into_another_and_the_flowgraph_ends(tmp_path, audio):

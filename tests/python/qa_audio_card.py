@@ -17,9 +17,14 @@ from types import SimpleNamespace
 import numpy as np
 import pmt
 import pytest
+from audio_paths import RATE
 from block_helpers import halt, pdu, received
 from gnuradio import blocks, gr, nlc
+from nlc_core import AudioReceiver
 from nlc_core.audio import alsa, card, guard, keying, playout
+from nlc_core.audio.radio import AudioRadio
+from nlc_core.radio import TunedPacket
+from nlc_core.threaded_radio import NoListener
 from stand_in_cards import PERIODS_A_SECOND, Cards
 
 needs_rigctld = pytest.mark.needs("rigctld")
@@ -302,6 +307,47 @@ def test_a_tone_follows_the_level_shows_on_the_meter_and_ends(cards, wait_until)
     assert station.said("level must be") == ["level must be 0.001 to 1, not 7"]
     peaks = [pmt.to_long(pmt.cdr(meter.get_message(i))) for i in range(meter.num_messages())]
     assert -20 in peaks
+
+
+def tuned(content, **attributes):
+    packet = TunedPacket(content)
+    vars(packet).update(attributes)
+    return packet
+
+
+def test_a_narrow_burst_and_its_morse_avoid_a_signal_that_is_in_the_way(cards, wait_until):
+    class Listener(NoListener):
+        occupied, sent, heard = [], [], []
+        on_occupied, on_sent = occupied.append, sent.append
+
+        def on_packet(self, packet, reception):
+            self.heard.append(packet)
+
+    def band(period):
+        """Noise, and after a second a carrier at the centre."""
+        clock[:] += len(period)
+        return rng.normal(0, 0.01, len(period)) + 0.2 * (clock > RATE) * np.sin(np.pi / 16 * clock)
+
+    rng, clock = np.random.default_rng(1), np.arange(RATE // PERIODS_A_SECOND)
+    cards.echo, cards.paths[cards.b] = 0.5, SimpleNamespace(carry=band)
+    radio = AudioRadio(**cards.a.devices, **SHORT)
+    assert ("robust", 18.75) in radio.profile.speeds and radio.profile.sends_morse
+    radio.start(Listener())
+    try:
+        wait_until(lambda: True in Listener.occupied and clock[0] > 1.5 * RATE)
+        radio.send(tuned(b"hi", mode="fast", symbol_rate=600, may_move=True))
+        radio.send(tuned(b"E", mode="morse", symbol_rate=0, may_move=True))
+        wait_until(lambda: len(Listener.sent) == 2)
+    finally:
+        radio.stop()
+    played = np.concatenate(cards.a.played)
+    power, hertz = np.abs(np.fft.rfft(played)) ** 2, np.fft.rfftfreq(len(played), 1 / RATE)
+    assert power[np.abs(hertz - 1500) < 20].sum() < 1e-3 * power.sum()
+    receiver = AudioReceiver(RATE)
+    bursts = [e for e in receiver.receive(played) + receiver.flush() if e.kind == "burst"]
+    dot = np.abs(np.fft.rfft(np.trim_zeros(played, "b")[-RATE // 20 :], RATE))
+    assert [burst.payload for burst in bursts] == [b"hi"] and Listener.heard == []
+    assert dot.argmax() == pytest.approx(bursts[0].reception["frequency"], abs=5)
 
 
 def test_a_program_without_gnu_radio_may_leave_with_its_radio_running(cards):

@@ -1,6 +1,7 @@
 """A sound card's input. Its thread only reads, so that a slow decoding loses no sample."""
 
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,10 +19,11 @@ MAX_CHANNELS = 2
 
 
 class Capture(CardStream):
-    def __init__(self, device: str, tell: Tell) -> None:
+    def __init__(self, device: str, is_keyed: Callable[[], bool], tell: Tell) -> None:
         super().__init__(INPUT, device, BUFFER_SECONDS, tell)
+        self.is_keyed = is_keyed
         self.gathered: list[np.ndarray] = []
-        self.waiting: deque[Audio | OSError] = deque()
+        self.waiting: deque[tuple[Audio, bool] | OSError] = deque()
         self.waiting_seconds = 0.0
         self.has_overflowed = False
         self.warn_of_gap = RareWarning(
@@ -32,15 +34,18 @@ class Capture(CardStream):
         self.gathered, self.waiting, self.waiting_seconds = [], deque(), 0
         super().start()
 
-    def read(self, timeout: float) -> Audio:
-        """Raises TimeoutError if nothing comes, and OSError where the card was lost."""
+    def read(self, timeout: float) -> tuple[Audio, bool]:
+        """The next piece, and whether we were transmitting as it came.
+
+        Raises TimeoutError if nothing comes, and OSError where the card was lost.
+        """
         with self.changed:
             if not self.changed.wait_for(lambda: self.waiting, timeout):
                 raise TimeoutError
             piece = self.waiting.popleft()
             if isinstance(piece, OSError):
                 raise piece
-            self.waiting_seconds -= piece.seconds
+            self.waiting_seconds -= piece[0].seconds
             return piece
 
     def move(self, pcm: Pcm) -> int:
@@ -61,7 +66,7 @@ class Capture(CardStream):
         if is_full:
             return
         with self.changed:
-            self.waiting.append(piece)
+            self.waiting.append((piece, self.is_keyed()))
             self.waiting_seconds += piece.seconds
             self.changed.notify_all()
 

@@ -52,6 +52,7 @@ class HeardBurst:
 @dataclass
 class HeardBusy:
     is_busy: bool
+    is_channel_busy: bool
     reception: dict[str, Any]
 
 
@@ -60,7 +61,10 @@ class Branch:
     modem: AudioReceiver
     began: float
     needed_at: float
+    energy: float = 0
+    # With a burst anywhere, and with one in our own channel.
     is_busy: bool = False
+    is_channel_busy: bool = False
 
 
 def distinct_channels(frames: np.ndarray) -> list[int]:
@@ -97,6 +101,14 @@ class DiversityReceiver:
     def is_busy(self) -> bool:
         return any(branch.is_busy for branch in self.branches.values())
 
+    @property
+    def main(self) -> tuple[int, AudioReceiver]:
+        """The channel that had the last packet, and until then the loudest. Any thread may ask."""
+        branches, channel = self.branches, self.last_channel
+        if channel is None or channel not in branches:
+            channel = max(branches, key=lambda each: branches[each].energy)
+        return channel, branches[channel].modem
+
     def receive(self, audio: Audio) -> list[HeardBurst | HeardBusy]:
         self.choose_branches(audio.frames)
         self.frames += len(audio.frames)
@@ -114,17 +126,19 @@ class DiversityReceiver:
             events += self.merge(heard, math.inf)
             if not self.is_busy:
                 return events
-        return [*events, HeardBusy(False, {"sample": round(self.now * SPECTRUM_RATE)})]
+        return [*events, HeardBusy(False, False, {"sample": round(self.now * SPECTRUM_RATE)})]
 
     def choose_branches(self, frames: np.ndarray) -> None:
+        branches = dict(self.branches)
         for channel in distinct_channels(frames):
-            if channel not in self.branches:
+            if channel not in branches:
                 modem = AudioReceiver(self.samp_rate, self.passband)
-                self.branches[channel] = Branch(modem, self.now, self.now)
-            self.branches[channel].needed_at = self.now
+                branches[channel] = Branch(modem, self.now, self.now)
+            branches[channel].needed_at = self.now
+            branches[channel].energy += len(frames) * frames[:, channel].var(dtype=float)
         self.branches = {
             channel: branch
-            for channel, branch in self.branches.items()
+            for channel, branch in branches.items()
             if branch.is_busy or self.now - branch.needed_at < IDLE_SECONDS
         }
 
@@ -139,8 +153,10 @@ class DiversityReceiver:
             began = self.time_of(channel, event.reception)
             reception = {**event.reception, "sample": round(began * SPECTRUM_RATE)}
             if isinstance(event, BusyChange):
-                self.branches[channel].is_busy = event.channel_busy
-                merged.append(HeardBusy(self.is_busy, reception))
+                branch = self.branches[channel]
+                branch.is_busy, branch.is_channel_busy = event.busy, event.channel_busy
+                in_channel = any(other.is_channel_busy for other in self.branches.values())
+                merged.append(HeardBusy(self.is_busy, in_channel, reception))
                 continue
             burst = HeardBurst(event.payload, event.symbols, reception, channel, began, self.now)
             if burst.payload is None and len(heard) > 1:

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import cast
 
+import numpy as np
+
 from .._native import Passband, ReceivedBurst
 from ..threaded_radio import ThreadedRadio, cause_of
 from ..wav.reader import Audio, AudioReader
@@ -12,6 +14,7 @@ from .capture import Capture
 from .diversity import DiversityReceiver, HeardBurst, HeardBusy
 from .meter import Level, Meter
 from .spectrum import SPECTRUM_RATE, SpectrumFeed
+from .transmission import WIDEST_TO_MOVE_HZ
 
 POLL_SECONDS = 0.1
 
@@ -28,6 +31,13 @@ class Hearing(ABC):
         # A file that it reads or writes was cut short.
         self.failed = False
         self.is_over = False
+        # The widest burst whose speed a station has named, which is as wide as it may call.
+        self.call_width = 0.0
+
+    @property
+    def adapts(self) -> bool:
+        """If so, bursts may lie anywhere in the passband."""
+        return self.call_width > 0
 
     @abstractmethod
     def run(self) -> None:
@@ -41,6 +51,11 @@ class Hearing(ABC):
             self.layout = samp_rate, channels
         return self.receiver
 
+    def quietest(self, width: float) -> float:
+        """The centre of the quietest place for such a signal. Any thread may ask."""
+        receiver = self.receiver
+        return sum(receiver.main[1].quietest(width)) / 2 if receiver else self.passband.center
+
     def hear(self, audio: Audio) -> None:
         if not len(audio.frames):
             return
@@ -48,7 +63,7 @@ class Hearing(ABC):
         self.seconds += audio.seconds
         self.report(receiver.receive(audio))
         if self.radio.spectrum_watchers:
-            self.show(audio, receiver.last_channel)
+            self.show(audio, receiver.main[0])
 
     def flush(self) -> None:
         """Where the audio ends or breaks off."""
@@ -59,19 +74,13 @@ class Hearing(ABC):
     def report(self, events: list[HeardBurst | HeardBusy]) -> None:
         for event in events:
             if isinstance(event, HeardBusy):
-                self.radio.listener.on_busy(event.is_busy, event.reception)
+                is_busy = event.is_busy if self.adapts else event.is_channel_busy
+                self.radio.listener.on_busy(is_busy, event.reception)
             else:
                 self.radio.report([cast(ReceivedBurst, event)])
 
-    def show(self, audio: Audio, channel: int | None) -> None:
-        """The channel that had the last packet, and until then the loudest."""
-        if not self.feed:
-            self.feed = SpectrumFeed(audio.samp_rate, self.passband.center)
-            self.powers = audio.frames.var(axis=0)
-        if channel is None:
-            # Averaged, or two channels that are alike would take turns.
-            self.powers += 0.05 * (audio.frames.var(axis=0) - self.powers)
-            channel = int(self.powers.argmax())
+    def show(self, audio: Audio, channel: int) -> None:
+        self.feed = self.feed or SpectrumFeed(audio.samp_rate, self.passband.center)
         for piece in self.feed.pieces(audio.frames[:, channel]):
             for watcher in self.radio.spectrum_watchers:
                 watcher(piece)
@@ -109,6 +118,7 @@ class CardHearing(Hearing):
     ) -> None:
         super().__init__(radio, passband)
         self.capture, self.recording = capture, record
+        self.is_occupied = False
         self.meter = Meter(radio.tell)
         self.level_watchers: list[Callable[[list[Level]], None]] = []
         self.prepare(capture.samp_rate, capture.channels)
@@ -118,7 +128,7 @@ class CardHearing(Hearing):
         try:
             while not self.radio.stopping.is_set():
                 try:
-                    self.hear(self.capture.read(POLL_SECONDS))
+                    self.take(*self.capture.read(POLL_SECONDS))
                 except TimeoutError:
                     continue
                 except OSError:
@@ -127,10 +137,14 @@ class CardHearing(Hearing):
             self.capture.stop()
             self.receiver = None
             self.flush()
-            self.report([HeardBusy(False, {"sample": round(self.seconds * SPECTRUM_RATE)})])
+            sample = round(self.seconds * SPECTRUM_RATE)
+            self.report([HeardBusy(False, False, {"sample": sample})])
 
-    def hear(self, audio: Audio) -> None:
-        super().hear(audio)
+    def take(self, audio: Audio, is_keyed: bool) -> None:
+        # Neither our own echo nor a radio's muted output may pass for the band's noise.
+        is_deaf = is_keyed and self.adapts
+        self.hear(audio._replace(frames=np.zeros_like(audio.frames)) if is_deaf else audio)
+        self.report_occupancy(not is_keyed and self.is_call_band_occupied())
         if self.meter.measure(audio):
             for watcher in self.level_watchers:
                 watcher(self.meter.levels)
@@ -141,6 +155,18 @@ class CardHearing(Hearing):
                 self.failed = True
                 self.radio.tell(f"the recording ends here: {error}")
 
+    def is_call_band_occupied(self) -> bool:
+        assert self.receiver
+        width = self.call_width or self.passband.width
+        center = self.quietest(width) if width <= WIDEST_TO_MOVE_HZ else self.passband.center
+        return self.receiver.main[1].is_occupied(center - width / 2, center + width / 2)
+
+    def report_occupancy(self, is_occupied: bool) -> None:
+        if is_occupied != self.is_occupied:
+            self.is_occupied = is_occupied
+            self.radio.listener.on_occupied(is_occupied)
+
     def flush(self) -> None:
         super().flush()
+        self.report_occupancy(False)
         self.meter.reset()

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack
 
-from .._native import Passband, airtime
+from .._native import Passband, airtime, audio_speeds
 from ..radio import MAX_PACKET_BYTES, RadioListener, RadioProfile
 from ..threaded_radio import FileName, Tell, ThreadedRadio, cause_of
 from ..wav.reader import AudioReader
@@ -20,23 +20,24 @@ from .keying import PTT_VALUES, keying_for
 from .meter import Level
 from .playout import Playout
 from .spectrum import SPECTRUM_RATE
-from .transmission import Burst, Tone, Transmission, Waveform
+from .transmission import MORSE, Burst, Tone, Transmission, Waveform
 from .transmitters import CardTransmitter, FileTransmitter, Transmitter
 
 POLL_SECONDS = 0.05
 # A station's packets come one by one. Those that follow within this time share a keying.
-GATHER_SECONDS = 0.01
+GATHER_SECONDS = 0.025
 # The receiver gives a packet within so many symbols of its burst's end.
 RECEIVER_DELAY_SYMBOLS = 48
 # An allowance for a card's input, the filters, and making a burst.
 PROCESSING_SECONDS = 0.05
-# Without `max_transmit`, packets are cut to this many seconds, but not below USEFUL_MTU: a
-# fragment's header with the longest call signs, a seal, and some content.
-USUAL_TRANSMIT_SECONDS = 60
-LEAST_MTU, USEFUL_MTU, STATION_MTU = 32, 48, 128
+# Without `max_transmit`: enough for a call at the slowest rate, with the longest call signs.
+USUAL_BURST_SECONDS = 100
+# Below the first, a fragment is mostly header. The second is a station's default.
+LEAST_MTU, STATION_MTU = 32, 128
 # Packets that have been cut must still fit if the card's latency grows a little.
 MTU_SHARE = 0.98
 MAX_TUNE_SECONDS = 60
+SPEEDS = tuple(audio_speeds())
 
 
 def check_range(name: str, value: float, lowest: float, highest: float) -> None:
@@ -111,13 +112,18 @@ class AudioRadio(ThreadedRadio):
 
     @property
     def profile(self) -> RadioProfile:
+        is_live, longest = isinstance(self._input, CardHearing), self._longest_bursts()
+        fitting = bisect.bisect(range(1, MAX_PACKET_BYTES + 1), longest, key=self._airtime)
         return RadioProfile(
             self.mode,
             self.symbol_rate,
-            mtu=self._mtu(),
+            mtu=max(fitting, LEAST_MTU),
             turnaround=self.turnaround,
-            carrier_sense=isinstance(self._input, CardHearing),
+            carrier_sense=is_live,
             is_replay=isinstance(self._input, FileHearing),
+            speeds=SPEEDS if is_live else (),
+            longest_transmission=longest,
+            sends_morse=is_live,
         )
 
     @property
@@ -128,9 +134,9 @@ class AudioRadio(ThreadedRadio):
 
     @property
     def max_transmit(self) -> float:
-        """As given, or else enough for a station's usual packet at this rate."""
-        usual = math.ceil(self._keyed_seconds(STATION_MTU) / MTU_SHARE)
-        return self._given_max_transmit or max(USUAL_TRANSMIT_SECONDS, usual)
+        """As given, or else also enough for a station's usual packet at this rate."""
+        bursts = max(USUAL_BURST_SECONDS, self._airtime(STATION_MTU))
+        return self._given_max_transmit or math.ceil((bursts + self._around_bursts()) / MTU_SHARE)
 
     @property
     def input_levels(self) -> list[Level]:
@@ -176,13 +182,16 @@ class AudioRadio(ThreadedRadio):
         self._tone = Tone(self.passband.center, seconds, is_over=seconds <= 0)
 
     def burst_of(self, packet: bytes) -> Burst:
-        """A station may name a packet's `mode`, `symbol_rate` and `frequency` as attributes."""
+        """In the radio's own waveform, but for what a `TunedPacket` names."""
         waveform = Waveform(
             getattr(packet, "mode", None) or self.mode,
             getattr(packet, "symbol_rate", None) or self.symbol_rate,
-            getattr(packet, "frequency", None) or self.passband.center,
+            self.passband.center,
         )
-        Passband(waveform.symbol_rate, waveform.center, 0)  # It refuses one that does not fit.
+        named_center = getattr(packet, "frequency", None) if waveform.is_narrow else None
+        waveform = waveform.near(named_center or waveform.center)
+        if waveform.mode != MORSE:
+            Passband(waveform.symbol_rate, waveform.center, 0)  # It refuses one that is too wide.
         return Burst(packet, waveform)
 
     def check(self, packet: bytes) -> None:
@@ -230,21 +239,26 @@ class AudioRadio(ThreadedRadio):
                 self._output = CardTransmitter(
                     self.transmission, self.stopping, playout, keying, self.tell
                 )
-            capture = Capture(input_device, self.tell)
+            capture = Capture(input_device, self._is_transmitting, self.tell)
             on_failure.callback(capture.close)
             self._input = CardHearing(self, self.passband, capture, recording)
             self._input.level_watchers = self.level_watchers
             on_failure.pop_all()
 
-    def _keyed_seconds(self, packet_bytes: int) -> float:
-        seconds = self.transmission.seconds([]) + airtime(packet_bytes, self.mode, self.symbol_rate)
-        return seconds + (self._output.overhead if self._output else 0)
+    def _is_transmitting(self) -> bool:
+        return isinstance(self._output, CardTransmitter) and bool(self._output.playout.playback)
 
-    def _mtu(self) -> int:
-        limit = self._given_max_transmit
-        seconds = MTU_SHARE * (limit or USUAL_TRANSMIT_SECONDS)
-        fitting = bisect.bisect(range(1, MAX_PACKET_BYTES + 1), seconds, key=self._keyed_seconds)
-        return max(fitting, LEAST_MTU if limit else USEFUL_MTU)
+    def _airtime(self, packet_bytes: int) -> float:
+        return airtime(packet_bytes, self.mode, self.symbol_rate)
+
+    def _around_bursts(self) -> float:
+        """The seconds of a keying besides its bursts."""
+        return self._output.keyed_seconds([]) if self._output else 0
+
+    def _longest_bursts(self) -> float:
+        if not self._given_max_transmit:
+            return USUAL_BURST_SECONDS
+        return max(MTU_SHARE * self._given_max_transmit - self._around_bursts(), POLL_SECONDS)
 
     def _hear(self, faults: list[Exception]) -> None:
         try:
@@ -269,11 +283,26 @@ class AudioRadio(ThreadedRadio):
     def _next_turn(self, output: Transmitter, held: deque[Burst]) -> deque[Burst]:
         """The bursts for one keying. One that does not fit is left in `held`."""
         turn = deque([held.popleft()])
-        longest = MTU_SHARE * min(self.max_transmit, USUAL_TRANSMIT_SECONDS)
         while output.joins_bursts and not held and (packets := self.take(GATHER_SECONDS, 1)):
             burst = self.burst_of(packets[0])
-            (turn if output.keyed_seconds([*turn, burst]) <= longest else held).append(burst)
-        return turn
+            fits = output.keyed_seconds([*turn, burst]) <= self.max_transmit
+            (turn if fits else held).append(burst)
+        return self._placed(turn)
+
+    def _placed(self, turn: deque[Burst]) -> deque[Burst]:
+        """A narrow burst that may move goes where the keying is, or else to a quiet place."""
+        if not isinstance(self._input, CardHearing):
+            return turn
+        placed: deque[Burst] = deque()
+        for packet, waveform in turn:
+            if getattr(packet, "mode", None) and waveform.mode != MORSE:
+                self._input.call_width = max(self._input.call_width, waveform.width)
+            is_free = getattr(packet, "may_move", False) and not getattr(packet, "frequency", None)
+            if is_free and waveform.is_narrow:
+                earlier = placed[-1].waveform.center if placed else None
+                waveform = waveform.near(earlier or self._input.quietest(waveform.width))
+            placed.append(Burst(packet, waveform))
+        return placed
 
     def _send(self, output: Transmitter, turn: deque[Burst]) -> None:
         packets, failure = [burst.packet for burst in turn], None

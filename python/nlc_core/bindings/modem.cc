@@ -193,6 +193,16 @@ void bind_modem(py::module_& module)
     bind_passband(module);
     bind_receivers(module);
 
+    module.def(
+        "audio_speeds",
+        [] {
+            py::list speeds;
+            for (const modem::Speed& speed : modem::audio_speeds())
+                speeds.append(py::make_tuple(speed.mode, speed.symbol_rate));
+            return speeds;
+        },
+        "Every mode and symbol rate that an AudioReceiver hears when it is told nothing.");
+
     module.def("symbol_count", &modem::symbol_count, "payload_bytes"_a, "mode"_a = "robust",
                "How many symbols carry a payload of this size, with its preamble or pilots.");
     module.def("mode_names", &modem::mode_names, "Every mode.");
