@@ -35,6 +35,12 @@ const Waveform& mode_named(std::string_view name)
     throw std::invalid_argument(fmt::format("mode must be one of {}not '{}'", names, name));
 }
 
+void check_symbol_rate(double symbol_rate)
+{
+    if (!(symbol_rate > 0 && std::isfinite(symbol_rate)))
+        throw std::invalid_argument("symbol_rate must be a positive number");
+}
+
 std::size_t airtime_symbols(const Waveform& waveform, std::size_t payload_bytes)
 {
     return waveform.symbol_count(payload_bytes) + 2 * pulse_reach + waveform.trailing_silence();
@@ -51,8 +57,7 @@ std::size_t symbol_count(std::size_t payload_bytes, std::string_view mode)
 double airtime(std::size_t payload_bytes, std::string_view mode, double symbol_rate)
 {
     check_payload_size(payload_bytes);
-    if (!(symbol_rate > 0 && std::isfinite(symbol_rate)))
-        throw std::invalid_argument("symbol_rate must be a positive number");
+    check_symbol_rate(symbol_rate);
     return airtime_symbols(mode_named(mode), payload_bytes) / symbol_rate;
 }
 

@@ -19,6 +19,9 @@ const std::vector<const Waveform*>& all_modes();
 /// Throws std::invalid_argument, naming the modes, if there is none of this name.
 const Waveform& mode_named(std::string_view name);
 
+/// Throws std::invalid_argument unless it is a positive number.
+void check_symbol_rate(double symbol_rate);
+
 /// How long a burst is, in symbols, with the ends of its pulses and the silence after it.
 std::size_t airtime_symbols(const Waveform& waveform, std::size_t payload_bytes);
 

@@ -8,6 +8,65 @@
 #include <limits>
 
 namespace nlc::modem {
+namespace {
+
+// The figures are in dB of Es/N0. bench/link_speeds.py has the same formula, and fits it.
+constexpr double unusable = std::numeric_limits<double>::infinity();
+
+/// No burst does better than its header.
+struct HeaderNeeds {
+    double symbols, still_db, fading_db;
+};
+
+constexpr HeaderNeeds robust_header{512, -4.8, -6.5}, fast_header{192, -1, -1.5},
+    brief_header{288, -4.3, -5};
+
+struct ModeNeeds {
+    std::string_view mode;
+    double still_db;
+    double fading_db; ///< what fading adds, however long the burst
+    HeaderNeeds header;
+    std::size_t least_bytes; ///< that a turbo-coded burst has room for; 0 in other modes
+};
+
+constexpr ModeNeeds mode_needs[] = {
+    {"steady", -5.7, unusable, robust_header, 0}, {"robust", -5.7, 0.6, robust_header, 0},
+    {"fast", -0.4, 2.1, fast_header, 0},          {"brief", -4.4, 1.3, brief_header, 0},
+    {"qpsk-1/5", -3.9, 0.9, robust_header, 11},   {"qpsk-1/3", -1.4, 0.7, robust_header, 22},
+    {"qpsk-1/2", 1.1, 1.0, robust_header, 35},    {"qpsk-3/4", 4.6, 2.4, robust_header, 55},
+    {"8psk-2/3", 7.0, 2.0, fast_header, 23},      {"16apsk-3/4", 10.4, 2.7, fast_header, 37},
+    {"32apsk-4/5", 14.1, 3.9, fast_header, 51},
+};
+
+// For each doubling of the payload. A convolutional code has more places to fail, and a turbo code
+// has less of the shortest burst to spare.
+constexpr double size_db = 0.49, padding_db = 2.5;
+// A short burst can lie wholly in one fade.
+constexpr double fade_db = 7, fade_seconds = 0.5;
+// Under about this symbol rate, the poor path's two echoes fade as one.
+constexpr double flat_rate = 300, flat_db = 0.6;
+// At these symbol rates it costs 1 dB that the pilots are few for each fade.
+constexpr double slow_rate = 29, slow_turbo_rate = 74;
+constexpr double least_fading_turbo_rate = 70;
+// Faster bursts are taken to go to a car, whose path changes so many times as fast.
+constexpr double most_hf_rate = 2400, mobile_pace = 20, mobile_db = 0.5;
+
+const ModeNeeds& needs_of(std::string_view mode)
+{
+    checked_mode(mode);
+    return *std::find_if(std::begin(mode_needs), std::end(mode_needs),
+                         [mode](const ModeNeeds& needs) { return needs.mode == mode; });
+}
+
+double still_body_db(const ModeNeeds& needs, std::size_t payload_bytes)
+{
+    if (needs.least_bytes == 0)
+        return needs.still_db + size_db * std::log2(1 + payload_bytes / 8.0);
+    const double filled = (payload_bytes + 4.0) / (needs.least_bytes + 4);
+    return needs.still_db + padding_db * std::log2(std::min(filled, 1.0));
+}
+
+} // namespace
 
 std::vector<std::string_view> mode_names()
 {
@@ -20,23 +79,28 @@ std::vector<std::string_view> mode_names()
 double required_snr_db(std::size_t payload_bytes, std::string_view mode, double symbol_rate,
                        bool is_fading)
 {
+    const ModeNeeds& needs = needs_of(mode);
+    check_symbol_rate(symbol_rate);
     if (payload_bytes < 1 || payload_bytes > max_payload_bytes)
-        return std::numeric_limits<double>::infinity();
-    const double seconds = airtime(payload_bytes, mode, symbol_rate);
-    // In the order of all_modes().
-    constexpr std::array at_25_bytes = {-4.5, -4.5, 1.0, -3.5, -3.4, -0.9,
-                                        1.3,  4.5,  7.1, 10.5, 14.2};
-    const std::vector<std::string_view> names = mode_names();
-    const std::size_t index = std::find(names.begin(), names.end(), mode) - names.begin();
-    const bool is_turbo = index >= 4;
-    const double white = at_25_bytes[index] + (is_turbo ? 4 / std::sqrt(payload_bytes)
-                                                        : 0.38 * std::log2(payload_bytes / 25.0));
+        return unusable;
+    const double still = still_body_db(needs, payload_bytes);
     if (!is_fading)
-        return white;
-    if (mode == "steady")
-        return std::numeric_limits<double>::infinity();
-    // A short burst can lie wholly in one fade, and a slow one has too few pilots for each.
-    return white + 2.5 + 4 / (1 + seconds / 1.2) + 40 / symbol_rate;
+        return std::max(still, needs.header.still_db);
+
+    const bool is_turbo = needs.least_bytes > 0, is_mobile = symbol_rate > most_hf_rate;
+    const double rate = is_mobile ? symbol_rate / mobile_pace : symbol_rate;
+    if (is_turbo && rate < least_fading_turbo_rate)
+        return unusable;
+    const auto fade_in = [rate](double symbols) {
+        return fade_db / std::sqrt(1 + symbols / rate / fade_seconds);
+    };
+    const double body = still + needs.fading_db + fade_in(symbol_count(payload_bytes, mode)) +
+                        squared((is_turbo ? slow_turbo_rate : slow_rate) / rate);
+    const double header = needs.header.fading_db + fade_in(needs.header.symbols);
+    // Either can fail, so near a tie both count.
+    const double both =
+        std::max(body, header) + 2 * std::log1p(std::exp(-std::abs(body - header) / 2));
+    return both + (is_mobile ? mobile_db : flat_db / (1 + squared(rate / flat_rate)));
 }
 
 double crest_factor_db(std::string_view mode)

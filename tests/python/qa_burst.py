@@ -10,21 +10,22 @@ from link_helpers import demodulate, modulate, post, run_transmitter, stored
 MODES = ["steady", "robust", "fast"]
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", nlc.mode_names())
 @pytest.mark.parametrize("size", [1, 25, 200])
 def test_the_samples_are_those_that_the_specification_describes(mode, size):
     payload = bytes(range(size))
     expected = reference_burst.samples(payload, mode, 4)
-    samples = modulate([payload], 4 * 9600, amplitude=1.25, mode=mode)
+    peak = 10 ** (nlc.crest_factor_db(mode) / 20)
+    samples = modulate([payload], 4 * 9600, amplitude=peak, mode=mode)
     errors = np.abs(samples[: len(expected)] - expected)
-    # A fast burst's peaks are limited.
-    assert np.mean(errors**2) < 0.02 if mode == "fast" else errors.max() < 0.001
+    has_limited_peaks = mode == "fast" or mode in reference_burst.LONG
+    assert np.mean(errors**2) < 0.01 if has_limited_peaks else errors.max() < 0.001
     assert not samples[len(expected) :].any()
     assert nlc.burst_tx.symbols(size, mode) == len(reference_burst.symbols(payload, mode))
     assert nlc.burst_tx.airtime(size, mode, 9600) == pytest.approx(len(samples) / (4 * 9600))
 
 
-@pytest.mark.parametrize("mode", ["robust", "fast"])
+@pytest.mark.parametrize("mode", ["robust", "fast", "brief"])
 def test_the_examples_in_the_specification_are_right_and_are_received(mode):
     sent = reference_burst.symbols(b"NLC", mode)
     eighths = np.round(np.angle(sent[:48]) * 4 / np.pi).astype(int) % 8
