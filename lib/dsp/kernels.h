@@ -7,6 +7,7 @@
 
 #include <complex>
 #include <cstddef>
+#include <cstdint>
 
 namespace nlc::dsp {
 
@@ -38,6 +39,13 @@ inline float sum(const float* values, std::size_t count)
     float total = 0;
     volk_32f_accumulator_s32f(&total, values, count);
     return total;
+}
+
+inline std::size_t index_of_max(const float* values, std::size_t count)
+{
+    std::uint32_t index = 0;
+    volk_32f_index_max_32u(&index, values, count);
+    return index;
 }
 
 inline void add(float* out, const float* a, const float* b, std::size_t count)

@@ -19,6 +19,10 @@ constexpr double min_long_evidence = 28;
 constexpr double same_burst_gap = 0.6, same_band_gap = 2 * half_bandwidth;
 // A radio's image of a burst is weaker than this.
 constexpr double max_image_share = 0.01;
+// A filter a symbol rate away hears 4% of a burst, and its alias there.
+constexpr double max_alias_share = 0.1, max_alias_gap = 1.15;
+// Of the whole stream's power. No splatter is stronger.
+constexpr double faint_share = 1e-3;
 // A signal's presence is measured this often, over this many symbols: longer than most fades.
 constexpr double check_step_symbols = 256, checked_symbols = 1024;
 
@@ -36,17 +40,10 @@ bool is_better(const Detection& a, const Detection& b)
     return a.evidence > b.evidence;
 }
 
-/// Whether `detection`, which starts with `source`, is weak enough to be its image or splatter.
-bool is_spur_of(const Detection& detection, const Detection& source)
-{
-    const bool is_image = detection.position.mirrored != source.position.mirrored;
-    return detection.power < (is_image ? max_image_share : max_splatter_share) * source.power;
-}
-
 } // namespace
 
-Arrivals::Arrivals(const Stream& stream, double max_echo)
-    : stream_(stream), together_symbols_(std::max(2.0 * pulse_reach, max_echo) + 2)
+Arrivals::Arrivals(const Stream& stream, double max_lag)
+    : stream_(stream), together_symbols_(std::max(2.0 * pulse_reach, max_lag) + 2)
 {
 }
 
@@ -81,12 +78,23 @@ bool Arrivals::is_same_burst(const Detection& a, const Detection& b) const
            frequency_gap(a, b) < same_burst_gap;
 }
 
+/// Whether `detection`, which starts with `source`, is weak enough to be its image or splatter.
+bool Arrivals::is_spur_of(const Detection& detection, const Detection& source) const
+{
+    if (frequency_gap(detection, source) < max_alias_gap)
+        return detection.power < max_alias_share * source.power;
+    const bool is_image = detection.position.mirrored != source.position.mirrored;
+    return detection.power < (is_image ? max_image_share : max_splatter_share) * source.power;
+}
+
 /// Whether `detection` may be only `source` again: misread, or its symbols resembling a header.
 bool Arrivals::may_come_from(const Detection& detection, const Detection& source) const
 {
+    if (start_together(detection, source) && is_spur_of(detection, source))
+        return true;
     if (start_together(detection, source) && detection.waveform == source.waveform)
-        return is_spur_of(detection, source) || (frequency_gap(detection, source) < same_band_gap &&
-                                                 detection.evidence < source.evidence);
+        return frequency_gap(detection, source) < same_band_gap &&
+               detection.evidence < source.evidence && !is_spur_of(source, detection);
     const bool overlaps = starts_within(detection, source) || starts_within(source, detection);
     return overlaps && detection.evidence < source.evidence / 2;
 }
@@ -103,16 +111,33 @@ bool Arrivals::is_ruled_out(const Detection& detection, const Detection& deliver
            detection.signal_power() < delivered.signal_power();
 }
 
-/// The cut ends of a burst's pulses repeat its symbols, and some before its own header is read.
-bool Arrivals::may_be_splatter(const Detection& detection) const
+/// Whether something is on the air that is strong enough to have made this header.
+bool Arrivals::may_be_spur(const Detection& detection) const
 {
-    constexpr double measured_symbols = 64;
-    const auto first =
-        static_cast<std::size_t>(std::max(detection.position.start - stream_.start, 0.0));
-    const std::size_t count = std::min<std::size_t>(measured_symbols * stream_.samples_per_symbol,
-                                                    stream_.samples.size() - first);
-    return detection.power < max_splatter_share * squared(stream_.samples_per_symbol) *
-                                 mean_power(&stream_.samples[first], count);
+    constexpr std::size_t symbols = 32;
+    const Position& position = detection.position;
+    for (const double shift : {-1, 1}) {
+        const MatchedFilter beside(stream_, {position.start, position.frequency_heard() + shift},
+                                   symbols, 2 * symbols);
+        if (detection.power < 2 * max_alias_share * mean_power(beside.from(symbols, symbols)))
+            return true;
+    }
+    const double per_symbol = stream_.samples_per_symbol;
+    const auto index = [&](double time) {
+        return static_cast<std::size_t>(std::clamp<double>(
+            position.start + time * per_symbol - stream_.start, 0, stream_.samples.size()));
+    };
+    const double power =
+        mean_power(stream_.samples.data() + index(0), index(2 * symbols) - index(0));
+    return detection.power < faint_share * squared(per_symbol) * power;
+}
+
+/// The cut ends of a burst's pulses repeat its symbols, and the early copy is detected first.
+bool Arrivals::awaits_original(const Arrival& arrival) const
+{
+    return stream_.end() < arrival.held_until &&
+           arrival.demodulator->searched_to() <
+               arrival.detection.position.start + (pulse_reach + 1) * stream_.samples_per_symbol;
 }
 
 void Arrivals::admit(const Detection& detection, Demodulator& demodulator)
@@ -120,7 +145,10 @@ void Arrivals::admit(const Detection& detection, Demodulator& demodulator)
     if (!detection.clear && detection.evidence < min_long_evidence &&
         detection.payload_bytes > long_payload_bytes)
         return;
-    Arrival arrival{detection, &demodulator, may_be_splatter(detection)};
+    Arrival arrival{detection, &demodulator};
+    if (may_be_spur(detection))
+        arrival.held_until =
+            stream_.end() + (pulse_reach + demodulator.search_step()) * stream_.samples_per_symbol;
     arrival.next_check = stream_.end_of(detection.position, checked_symbols);
     for (const Past& past : past_) {
         if (past.payload ? is_ruled_out(detection, past.detection)
@@ -173,7 +201,7 @@ std::optional<Arrival> Arrivals::take_ended()
                    first->detection.payload_bytes == other.detection.payload_bytes &&
                    other.detection.power > first->detection.power;
         };
-        if (std::any_of(waiting_.begin(), waiting_.end(), is_original))
+        if (awaits_original(*first) || std::any_of(waiting_.begin(), waiting_.end(), is_original))
             continue;
         const Arrival arrival = *first;
         waiting_.erase(first);
@@ -221,7 +249,8 @@ std::vector<const Detection*> Arrivals::find_on_air()
 {
     std::vector<const Detection*> found;
     for (Arrival& arrival : waiting_) {
-        if (!arrival.detection.clear || arrival.shadowed || arrival.cut_off)
+        if (!arrival.detection.clear || arrival.shadowed || arrival.cut_off ||
+            awaits_original(arrival))
             continue;
         while (arrival.next_check <= stream_.end())
             measure(arrival);

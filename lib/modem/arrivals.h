@@ -15,6 +15,7 @@ struct Arrival {
     bool on_air = true;    ///< its signal was there when last measured
     bool cut_off = false;  ///< another burst has since taken its place
     double next_check = 0; ///< where in the stream its signal is next measured
+    double held_until = 0; ///< up to here it may prove the spur of a burst not yet detected
 
     /// Whether there is surely a burst here, and all of it.
     bool is_promising() const { return detection.clear && !shadowed && on_air && !cut_off; }
@@ -24,7 +25,8 @@ struct Arrival {
 /// delays no other. Only a burst that has passed its CRC can rule another out.
 class Arrivals {
 public:
-    explicit Arrivals(const Stream& stream, double max_echo);
+    /// One burst can be detected at places up to `max_lag` symbols apart.
+    Arrivals(const Stream& stream, double max_lag);
 
     void admit(const Detection& detection, Demodulator& demodulator);
     /// Removes and returns the next burst that has ended, if any has.
@@ -51,7 +53,9 @@ private:
     bool starts_within(const Detection& inner, const Detection& outer) const;
     bool is_same_burst(const Detection& a, const Detection& b) const;
     bool may_come_from(const Detection& detection, const Detection& source) const;
-    bool may_be_splatter(const Detection& detection) const;
+    bool may_be_spur(const Detection& detection) const;
+    bool awaits_original(const Arrival& arrival) const;
+    bool is_spur_of(const Detection& detection, const Detection& source) const;
     bool is_ruled_out(const Detection& detection, const Detection& delivered) const;
     void remember(Past past);
     void measure(Arrival& arrival) const;

@@ -42,6 +42,7 @@ std::vector<RateSearch> searches_in(double width, double given_rate)
     // A burst loses little with the outer half of its roll-off.
     const auto search_at = [width](double rate) { return RateSearch{rate, (width - rate) / 2}; };
     std::vector<RateSearch> searches{search_at(given_rate)};
+    searches.front().is_given = true;
     for (const double rate : audio_rates)
         if (rate != given_rate && rate <= width)
             searches.push_back(search_at(rate));

@@ -24,7 +24,7 @@ std::vector<RateSearch> checked_searches(double samp_rate, double symbol_rate,
         throw std::invalid_argument(
             fmt::format("max_freq_offset ({}) must be 0 to {} times symbol_rate ({})",
                         max_freq_offset, max_offset_in_symbol_rates, symbol_rate));
-    std::vector<RateSearch> searches{{symbol_rate, offset}};
+    std::vector<RateSearch> searches{{symbol_rate, offset, true}};
     for (const double rate : more_rates) {
         checked_samples_per_symbol(samp_rate, rate);
         const auto is_same = [rate](const RateSearch& other) { return other.symbol_rate == rate; };

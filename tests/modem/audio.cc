@@ -30,7 +30,7 @@ BOOST_AUTO_TEST_CASE(every_rate_is_heard_at_once_and_named_with_its_frequency)
 
 BOOST_DATA_TEST_CASE(bursts_that_start_together_arrive_though_thirty_decibels_apart, modes, mode)
 {
-    VoiceChannel channel(2);
+    VoiceChannel channel(2.5);
     for (int i = 0; i < 4; ++i)
         channel.add_burst({300, 600.0 + 550 * i, 0}, mode, 3, 0.1, 4 + i * 10);
     const Heard heard = channel.hear();

@@ -44,17 +44,21 @@ inline std::vector<Payload> payloads_received(const SimulatedAir& air)
     return payloads;
 }
 
-/// How many of `count` bursts arrive, at random times and offsets. Any wrong payload fails.
+/// How many of `count` bursts arrive, at random times and offsets. Any wrong or repeated payload
+/// fails. One that only the weighted search finds may come while the next is on the air.
 inline std::size_t count_delivered(SimulatedAir& air, double max_offset_hz, std::size_t count,
                                    std::size_t bytes)
 {
+    std::optional<Payload> missed;
     for (std::size_t i = 0; i < count; ++i) {
         const Payload payload = air.random_payload(bytes);
-        const std::size_t before = air.received.size();
+        std::size_t next = air.received.size();
         air.play(air.silence(air.uniform(0, 200)));
         air.play(air.burst(payload, air.uniform(-1, 1) * max_offset_hz));
-        BOOST_REQUIRE_LE(air.received.size(), before + 1);
-        BOOST_REQUIRE(air.received.size() == before || air.received.back().payload == payload);
+        next += next < air.received.size() && air.received[next].payload == missed;
+        BOOST_REQUIRE_LE(air.received.size(), next + 1);
+        BOOST_REQUIRE(air.received.size() == next || air.received.back().payload == payload);
+        missed = air.received.size() == next ? std::optional(payload) : std::nullopt;
     }
     return air.received.size();
 }

@@ -17,8 +17,9 @@ constexpr double width_ratio = 1.6;
 constexpr std::size_t places_per_band = 4;
 // In nats. Noise has many bands to choose from, and a still path is the likeliest.
 constexpr double band_penalty = 2;
-// A fading path that drifts just looks wider, so only this many resolutions are tried with drift.
-constexpr double max_drifting_resolutions = 3.5;
+// A path that fades fast and drifts just looks wider, so only this many resolutions are tried with
+// drift.
+constexpr double max_drifting_resolutions = 16;
 
 /// The log-likelihood ratio of a signal in `bins` of `count` bins, which hold `share` of the
 /// energy.
@@ -79,7 +80,7 @@ DopplerFit DopplerFitter::fit(const Samples& series, const DopplerSearch& search
     const double narrow = std::min(search.max_width, max_drifting_resolutions / problem.length());
     const double penalty = std::log(2 * steps + 1);
     for (int i = -steps; i <= steps; ++i)
-        if (i != 0)
+        if (i != 0 && std::abs(i * step - search.rough_drift) <= search.drift_error)
             consider(fit_at(problem, i * step, narrow), penalty);
     if (steps > 0 && best.drift != 0 && best.width <= narrow) {
         const double centre = best.drift;
@@ -125,7 +126,7 @@ DopplerFit DopplerFitter::fit_at(const Problem& problem, double drift, double ma
     const double bin_width = problem.bin_width();
     const double bins_per_resolution = 1 / (bin_width * problem.length());
 
-    const std::size_t peak = std::max_element(powers_.begin(), powers_.end()) - powers_.begin();
+    const std::size_t peak = dsp::index_of_max(powers_.data(), powers_.size());
     double place = peak;
     if (peak > 0 && peak + 1 < powers_.size())
         place += parabola_peak(std::sqrt(powers_[peak - 1]), std::sqrt(powers_[peak]),
@@ -135,22 +136,22 @@ DopplerFit DopplerFitter::fit_at(const Problem& problem, double drift, double ma
     if (max_width == 0)
         return best;
 
-    sums_.assign(powers_.size() + 1, 0);
+    sums_.resize(powers_.size() + 1);
     std::partial_sum(powers_.begin(), powers_.end(), sums_.begin() + 1);
     for (auto bins = static_cast<std::size_t>(2 * bins_per_resolution);
          bins * bin_width <= max_width; bins *= width_ratio) {
-        std::size_t first = 0;
+        const std::size_t stride = 1 + bins / places_per_band;
         float fullest = 0;
-        for (std::size_t i = 0; i + bins < sums_.size(); i += 1 + bins / places_per_band)
-            if (const float band = sums_[i + bins] - sums_[i]; band > fullest) {
-                fullest = band;
-                first = i;
-            }
+        for (std::size_t i = 0; i + bins < sums_.size(); i += stride)
+            fullest = std::max(fullest, sums_[i + bins] - sums_[i]);
         const double share = fullest / bins_per_resolution;
         const double evidence =
             band_evidence(bins / bins_per_resolution, problem.series.size(), share) - band_penalty;
         if (evidence <= std::max(best.evidence, 0.0))
             continue;
+        std::size_t first = 0;
+        while (first + stride + bins < sums_.size() && sums_[first + bins] - sums_[first] < fullest)
+            first += stride;
         // The power's centre, since a line may lie anywhere in a band that holds it.
         double moment = 0;
         for (std::size_t i = 0; i < bins; ++i)

@@ -14,6 +14,8 @@ struct DopplerSearch {
     double max_width;      ///< 0 to look for a line alone
     double max_drift;      ///< each side of zero
     double also_drift = 0; ///< one more to try, as likely as zero is
+    /// If the drift is roughly known, only those within `drift_error` of it are tried.
+    double rough_drift = 0, drift_error = 1;
 };
 
 /// The band that best explains a series: a line if the path is still, and wider if it fades.

@@ -56,6 +56,12 @@ Sample MatchedFilter::at(double time) const
                     pulse_.size());
 }
 
+Sample MatchedFilter::input(double time) const
+{
+    const double place = start_ + time * samples_per_symbol_ + 0.5;
+    return place >= 0 && place < tuned_.size() ? tuned_[static_cast<std::size_t>(place)] : 0;
+}
+
 Samples MatchedFilter::from(double time, std::size_t count, double step) const
 {
     Samples values(count);

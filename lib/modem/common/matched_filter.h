@@ -17,6 +17,8 @@ public:
     Sample at(double time) const;
     /// The output at `count` times, `step` apart.
     Samples from(double time, std::size_t count, double step = 1) const;
+    /// The tuned sample nearest to `time`, before the filter.
+    Sample input(double time) const;
 
 private:
     const PulseBank& pulse_;

@@ -44,6 +44,13 @@ struct Detection {
     double signal_power() const { return power * match; }
 };
 
+/// One burst's part of a stream, tuned to it and improved for it.
+struct Excerpt {
+    Stream stream;
+    Detection detection; ///< as it lies in that stream
+    double frequency;    ///< that it was tuned by, in cycles a symbol
+};
+
 /// What a detected burst turned out to hold.
 struct DecodeResult {
     std::optional<Payload> payload; ///< if one passed the CRC
@@ -55,6 +62,14 @@ struct DecodeResult {
     bool is_fading = false;
 };
 
+/// Which of two tries at one burst to keep.
+inline bool is_better(const DecodeResult& a, const DecodeResult& b)
+{
+    if (a.payload || b.payload)
+        return a.payload && (!b.payload || a.snr > b.snr);
+    return !a.soft.empty() && (b.soft.empty() || reliability(a.soft) > reliability(b.soft));
+}
+
 /// Finds and reads the bursts of one family of waveforms.
 class Demodulator {
 public:
@@ -64,15 +79,20 @@ public:
     virtual std::vector<Detection> search(const Stream& stream) = 0;
     /// No later detection starts before this place.
     virtual double searched_to() const = 0;
+    /// The search moves on in steps of up to so many symbols.
+    virtual double search_step() const = 0;
+    /// The same detection, with the power and match that its header has in another stream.
+    virtual Detection measure(const Stream& stream, Detection detection) const = 0;
     /// `stream` reaches the detection's end.
     virtual DecodeResult read(const Stream& stream, const Detection& detection) = 0;
 };
 
 /// Where a receiver looks for bursts.
 struct SearchRange {
-    double max_offset; ///< cycles a symbol, each side of zero
-    double max_drift;  ///< what a symbol can add to the frequency
-    double max_echo;   ///< symbols between the first path and the last
+    double max_offset;   ///< cycles a symbol, each side of zero
+    double max_drift;    ///< what a symbol can add to the frequency
+    double max_echo;     ///< symbols between the first path and the last
+    double max_slip = 0; ///< symbols that a sound card may lose or add at once
 };
 
 } // namespace nlc::modem

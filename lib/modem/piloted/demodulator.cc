@@ -1,5 +1,6 @@
 #include "modem/piloted/demodulator.h"
 
+#include "modem/common/retiming.h"
 #include "modem/piloted/equaliser.h"
 #include "modem/piloted/header_reader.h"
 #include "modem/piloted/synchroniser.h"
@@ -19,6 +20,10 @@ constexpr double min_progress = 0.004;
 // and no list.
 constexpr double min_kept_reliability = 0.3, min_iterated_reliability = 0.6,
                  min_listed_reliability = 0.9;
+// Most headers under both of these are noise, and not worth a search for slips.
+constexpr double min_retimed_evidence = 20, min_retimed_match = 0.4;
+// What half of the shortest span gives, with little noise.
+constexpr double min_half_span_evidence = 10;
 
 } // namespace
 
@@ -41,13 +46,26 @@ std::vector<Detection> PilotedDemodulator::search(const Stream& stream)
         if (stream.end_of(candidate.position, needed) > stream.end())
             waiting.push_back(candidate);
         else if (!is_echo(stream, candidate))
-            for (const Detection& detection : read_header(stream, candidate, range_, guests_)) {
+            for (const Detection& detection : headers_of(stream, candidate)) {
                 detections.push_back(detection);
                 if (detection.clear)
                     last_clear_ = candidate;
             }
     }
     candidates_ = std::move(waiting);
+    return detections;
+}
+
+/// A slip in the middle of a span leaves a candidate half of its pilots, and half of the length.
+std::vector<Detection> PilotedDemodulator::headers_of(const Stream& stream,
+                                                      const Candidate& candidate)
+{
+    std::vector<Detection> detections = read_header(stream, candidate, range_, guests_);
+    const bool is_clear = !detections.empty() && detections.front().clear;
+    if (!is_clear && candidate.fit.evidence >= min_half_span_evidence)
+        if (const std::optional<Detection> joined =
+                read_slipped_header(stream, candidate, range_, guests_, fitter_))
+            detections.push_back(*joined);
     return detections;
 }
 
@@ -70,11 +88,34 @@ double PilotedDemodulator::searched_to() const
     return oldest;
 }
 
-/// Turbo equalisation: the equaliser and the decoder exchange soft bits.
+Detection PilotedDemodulator::measure(const Stream& stream, Detection detection) const
+{
+    return measure_header(stream, detection, range_);
+}
+
 DecodeResult PilotedDemodulator::read(const Stream& stream, const Detection& detection)
 {
     if (const auto* const guest = dynamic_cast<const Guest*>(detection.waveform))
         return guest->demodulate(stream, detection, range_, fitter_);
+    DecodeResult result = decode(stream, detection);
+    if (result.payload ||
+        (detection.evidence < min_retimed_evidence && detection.match < min_retimed_match))
+        return result;
+    const auto& waveform = static_cast<const PilotedWaveform&>(*detection.waveform);
+    const Samples known = waveform.beliefs(Layout(waveform, detection.payload_bytes).known()).means;
+    const std::optional<Excerpt> excerpt =
+        retimed(stream, detection, known, range_.max_slip, waveform.span());
+    if (!excerpt)
+        return result;
+    DecodeResult retried = decode(excerpt->stream, excerpt->detection);
+    retried.frequency =
+        excerpt->frequency + (detection.position.mirrored ? -1 : 1) * retried.frequency;
+    return is_better(retried, result) ? retried : result;
+}
+
+/// Turbo equalisation: the equaliser and the decoder exchange soft bits.
+DecodeResult PilotedDemodulator::decode(const Stream& stream, const Detection& detection)
+{
     const auto& waveform = static_cast<const PilotedWaveform&>(*detection.waveform);
     const PayloadCode& code = waveform.code();
     const Layout layout(waveform, detection.payload_bytes);

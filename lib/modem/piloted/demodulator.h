@@ -12,9 +12,13 @@ public:
 
     std::vector<Detection> search(const Stream& stream) override;
     double searched_to() const override;
+    double search_step() const override { return sum_batch; }
+    Detection measure(const Stream& stream, Detection detection) const override;
     DecodeResult read(const Stream& stream, const Detection& detection) override;
 
 private:
+    DecodeResult decode(const Stream& stream, const Detection& detection);
+    std::vector<Detection> headers_of(const Stream& stream, const Candidate& candidate);
     bool is_echo(const Stream& stream, const Candidate& candidate) const;
 
     SearchRange range_;

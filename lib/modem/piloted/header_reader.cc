@@ -1,6 +1,7 @@
 #include "modem/piloted/header_reader.h"
 
 #include "modem/common/length_code.h"
+#include "modem/common/retiming.h"
 #include "modem/piloted/equaliser.h"
 #include "modem/piloted/synchroniser.h"
 
@@ -26,9 +27,12 @@ constexpr double max_merit_gap = 3;
 constexpr double mirror_penalty = 5;
 // A guest needs a stronger signal than its host, so a doubtful header is likelier the host's.
 constexpr double guest_penalty = 1;
-// Half a symbol rate off, BPSK looks as it does with I and Q swapped. Only the power that passes
-// the filter tells them apart, so its log counts for this much.
-constexpr double evidence_per_log_power = 30;
+// For the choice of a slip's place, size and phase.
+constexpr double joined_span_penalty = 8;
+// Half a symbol rate off, BPSK looks as it does with I and Q swapped. Only the burst's power
+// through the filter tells them apart. That is weighted by its share, or a loud neighbour would
+// decide.
+constexpr double evidence_per_log_power = 15;
 
 /// How well soft bits agree with a length's codeword, at any scale. `variance` is that of their
 /// sum if they were noise.
@@ -37,6 +41,12 @@ double length_evidence(const SoftBits& soft, double variance, std::size_t payloa
     const Signs signs = encode_length(payload_bytes);
     const double sum = std::inner_product(soft.begin(), soft.end(), signs.begin(), 0.0);
     return (sum > 0 ? squared(sum) / (2 * variance) : 0) - negative_log_prior(payload_bytes);
+}
+
+double match_of(const Equaliser& equaliser)
+{
+    constexpr double min_match = 0.01, max_match = 0.999;
+    return std::clamp(equaliser.signal_share(), min_match, max_match);
 }
 
 /// The length that symbols give.
@@ -53,7 +63,7 @@ struct Hypothesis : LengthReading {
 
     double merit() const
     {
-        return evidence + evidence_per_log_power * std::log(power) -
+        return evidence + evidence_per_log_power * std::log(power * squared(match)) -
                (position.mirrored ? mirror_penalty : 0);
     }
 };
@@ -83,8 +93,7 @@ public:
         if (!(equaliser.power() > 0))
             return;
         equaliser.equalise(layout_.known());
-        constexpr double min_match = 0.01, max_match = 0.999;
-        const double match = std::clamp(equaliser.signal_share(), min_match, max_match);
+        const double match = match_of(equaliser);
         Samples weighted = equaliser.weighted();
         if (alias == 0)
             first_symbols_ = weighted;
@@ -222,6 +231,56 @@ std::vector<Detection> read_header(const Stream& stream, const Candidate& candid
             add(read, *read.lengths.runner_up, read.runner_up_evidence);
     }
     return detections;
+}
+
+std::optional<Detection> read_slipped_header(const Stream& stream, const Candidate& candidate,
+                                             const SearchRange& range, const Guests& guests,
+                                             DopplerFitter& fitter)
+{
+    const PilotedWaveform& waveform = *candidate.waveform;
+    const Samples pilots = waveform.beliefs(Layout(waveform).known()).means;
+    const std::optional<Excerpt> excerpt =
+        retimed(stream, {&waveform, candidate.position}, pilots, range.max_slip, waveform.span());
+    if (!excerpt)
+        return std::nullopt;
+    Candidate joined = candidate;
+    joined.position = excerpt->detection.position;
+    Samples series = MatchedFilter(excerpt->stream, joined.position, 0, waveform.span())
+                         .from(0, waveform.span() / span_pilot_spacing, span_pilot_spacing);
+    for (std::size_t i = 0; i < series.size(); ++i)
+        series[i] *= std::conj(pilots[i * span_pilot_spacing]);
+    // Half of a span gives its frequency this well, in cycles a symbol.
+    constexpr double max_error = 0.01;
+    joined.fit = fitter.fit(series, {span_pilot_spacing, max_error, 2 * max_error, 0});
+    joined.fit.evidence -= joined_span_penalty;
+    joined.position.frequency = joined.fit.frequency;
+
+    const std::vector<Detection> detections = read_header(excerpt->stream, joined, range, guests);
+    if (detections.empty())
+        return std::nullopt;
+    Detection detection = detections.front();
+    const bool mirrored = detection.position.mirrored;
+    detection.position = {candidate.position.start,
+                          detection.position.frequency + (mirrored ? -1 : 1) * excerpt->frequency,
+                          0, mirrored};
+    detection.end =
+        stream.end_of(detection.position,
+                      detection.waveform->symbol_count(detection.payload_bytes) + late_symbols);
+    return detection;
+}
+
+Detection measure_header(const Stream& stream, Detection detection, const SearchRange& range)
+{
+    const PilotedWaveform& waveform = span_of(*detection.waveform);
+    Equaliser equaliser(waveform,
+                        read_grid(stream, detection.position, waveform.span(), echo_margin(range)),
+                        detection.spread);
+    if (equaliser.power() > 0) {
+        equaliser.equalise(Layout(waveform).known());
+        detection.power = equaliser.power();
+        detection.match = match_of(equaliser);
+    }
+    return detection;
 }
 
 } // namespace nlc::modem::piloted

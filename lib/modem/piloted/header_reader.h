@@ -11,4 +11,12 @@ namespace nlc::modem::piloted {
 std::vector<Detection> read_header(const Stream& stream, const Candidate& candidate,
                                    const SearchRange& range, const Guests& guests);
 
+/// The same for a span in which samples were lost or added. Nothing if none seem to be.
+std::optional<Detection> read_slipped_header(const Stream& stream, const Candidate& candidate,
+                                             const SearchRange& range, const Guests& guests,
+                                             DopplerFitter& fitter);
+
+/// As Demodulator::measure.
+Detection measure_header(const Stream& stream, Detection detection, const SearchRange& range);
+
 } // namespace nlc::modem::piloted

@@ -20,9 +20,15 @@ constexpr std::size_t spare_times = 512;
 // Times that are tested in one go.
 constexpr std::size_t max_screened = 2 * sum_batch;
 
-// Scores that noise passes at about one time in 2000. Each lag adds 1 on average: over the whole
-// span, or over each half of it, which suits a drifting carrier.
-constexpr float min_whole_score = 14, min_halves_score = 21;
+// Scores that noise passes at about one time in 2000: without drift, and at the best of all drifts.
+// Each lag adds 1 on average.
+constexpr float min_still_score = 14, min_drifting_score = 17;
+// Drifts are tried if the parts of the span, each on its own, score this. One time in 60 does.
+constexpr float min_parts_score = 25.5f;
+// From one drift to the next, the longest lag's products turn this much more over the span.
+constexpr double drift_step_cycles = 0.5;
+// The best of those drifts is seldom further from the truth.
+constexpr double drift_error_steps = 1.2;
 // Noise passes this at one time in 15, which leaves time to look for a still path's line alone.
 // That finds weaker bursts, if they have many pilots. More channels leave less time.
 constexpr float min_channel_line_score = 7.3;
@@ -31,6 +37,8 @@ constexpr std::size_t min_line_pilots = 64;
 constexpr double max_spread = 0.17;
 // For one channel. More channels give noise more chances.
 constexpr double min_channel_evidence = 7.5;
+// In nats. Slips are rare.
+constexpr double half_span_penalty = 4;
 // In symbols and in symbol rates. A burst is seen from this far off its place.
 constexpr double peak_time_reach = 2, peak_frequency_reach = 0.9;
 
@@ -57,15 +65,29 @@ double chance_factor(const Samples& series, const DopplerFit& fit)
 
 } // namespace
 
-PilotDetector::Pattern::Pattern(const PilotedWaveform& of)
-    : waveform(&of), pilots(of.span_pilots()), reach((pilots.size() - 1) * times_per_pilot)
+PilotDetector::Pattern::Pattern(const PilotedWaveform& of, double max_drift)
+    : waveform(&of), pilots(of.span_pilots()), reach((pilots.size() - 1) * times_per_pilot),
+      drift_step(drift_step_cycles / (lags * span_pilot_spacing * of.span()))
 {
+    const std::size_t products = pilots.size() - lags;
     for (std::size_t lag = 0; lag < lags; ++lag)
         for (std::size_t pilot = lags; pilot < pilots.size(); ++pilot) {
-            SignedTaps& taps = halves[lag][2 * pilot >= pilots.size() + lags];
+            SignedTaps& part = taps[lag][(pilot - lags) * parts / products];
             const bool alike = pilots[pilot] * pilots[pilot - lag - 1] > 0;
-            (alike ? taps.plus : taps.minus).push_back(pilot * times_per_pilot);
+            (alike ? part.plus : part.minus).push_back(pilot * times_per_pilot);
         }
+
+    const double part_symbols = static_cast<double>(products) * span_pilot_spacing / parts;
+    const int steps = std::lround(max_drift / drift_step);
+    for (int step = -steps; step <= steps; ++step) {
+        DriftHypothesis hypothesis{step * drift_step, {}};
+        for (std::size_t lag = 0; lag < lags; ++lag)
+            for (std::size_t part = 0; part < parts; ++part)
+                hypothesis.turns[lag][part] = phasor(-2 * pi * hypothesis.drift * (lag + 1) *
+                                                     span_pilot_spacing * part * part_symbols);
+        if (step != 0)
+            drifts.push_back(hypothesis);
+    }
 }
 
 PilotDetector::PilotDetector(const Stream& stream, const SearchRange& range,
@@ -74,7 +96,7 @@ PilotDetector::PilotDetector(const Stream& stream, const SearchRange& range,
       max_drift_(range.max_drift), filters_(samples_per_symbol_, channel_spacing)
 {
     for (const PilotedWaveform* waveform : waveforms)
-        history_ = std::max(history_, patterns_.emplace_back(*waveform).reach);
+        history_ = std::max(history_, patterns_.emplace_back(*waveform, max_drift_).reach);
     filled_ = history_;
 
     const std::size_t size = history_ + spare_times;
@@ -185,28 +207,95 @@ void PilotDetector::screen(const Channel& channel, const Pattern& pattern, std::
             energies[i] += channel.run_energies[first + last + i];
 
     // Scaling first keeps the squares within a float's range.
-    std::array<float, max_screened> scales, halves{}, cross{};
+    std::array<float, 2 * max_screened> scales, apart{}, together{};
     constexpr double silence = 1e-70;
     for (std::size_t i = 0; i < count; ++i)
-        scales[i] = std::sqrt(lags / (energies[i] + silence));
-    std::array<Sample, max_screened> early, late;
+        scales[2 * i] = scales[2 * i + 1] = std::sqrt(lags / (energies[i] + silence));
+    // I and Q are squared alike, so these loops treat them as one row of floats.
+    alignas(Sample) float sums[lags][parts][2 * max_screened];
     for (std::size_t lag = 0; lag < lags; ++lag) {
-        signed_sums(&channel.products[lag][first], pattern.halves[lag][0], count, early.data());
-        signed_sums(&channel.products[lag][first], pattern.halves[lag][1], count, late.data());
-        for (std::size_t i = 0; i < count; ++i) {
-            const Sample a = early[i] * scales[i], b = late[i] * scales[i];
-            halves[i] += std::norm(a) + std::norm(b);
-            cross[i] += a.real() * b.real() + a.imag() * b.imag();
+        for (std::size_t part = 0; part < parts; ++part)
+            signed_sums(&channel.products[lag][first], pattern.taps[lag][part], count,
+                        reinterpret_cast<Sample*>(sums[lag][part]));
+        for (std::size_t i = 0; i < 2 * count; ++i) {
+            float whole = 0, squares = 0;
+            for (std::size_t part = 0; part < parts; ++part) {
+                const float sum = sums[lag][part][i] * scales[i];
+                whole += sum;
+                squares += sum * sum;
+            }
+            apart[i] += squares;
+            together[i] += whole * whole;
         }
     }
     for (std::size_t i = 0; i < count; ++i) {
-        const float whole = halves[i] + 2 * cross[i];
-        if (whole > min_whole_score || 2 * halves[i] > min_halves_score)
-            examine(channel, pattern, first + i,
-                    {span_pilot_spacing, pilot_rate / 2, max_spread, max_drift_});
-        else if (whole > min_line_score_ && pattern.pilots.size() >= min_line_pilots)
-            examine(channel, pattern, first + i, {span_pilot_spacing, pilot_rate / 2, 0, 0});
+        const float still_score = together[2 * i] + together[2 * i + 1];
+        std::optional<DopplerSearch> search;
+        if (still_score > min_still_score ||
+            parts * (apart[2 * i] + apart[2 * i + 1]) > min_parts_score) {
+            PartSums here;
+            for (std::size_t lag = 0; lag < lags; ++lag)
+                for (std::size_t part = 0; part < parts; ++part)
+                    here[lag][part] =
+                        scales[2 * i] * Sample(sums[lag][part][2 * i], sums[lag][part][2 * i + 1]);
+            search = plan_fit(pattern, here, still_score);
+        }
+        if (!search && still_score > min_line_score_ && pattern.pilots.size() >= min_line_pilots)
+            search = {span_pilot_spacing, pilot_rate / 2, 0, 0};
+        if (search)
+            examine(channel, pattern, first + i, *search);
     }
+}
+
+/// Finds the drift roughly, so that the fit need try only those near it. Nothing if none scores.
+std::optional<DopplerSearch> PilotDetector::plan_fit(const Pattern& pattern, const PartSums& sums,
+                                                     float still_score) const
+{
+    double drift = 0;
+    float best = still_score;
+    for (const DriftHypothesis& hypothesis : pattern.drifts) {
+        float score = 0;
+        for (std::size_t lag = 0; lag < lags; ++lag) {
+            Sample sum = 0;
+            for (std::size_t part = 0; part < parts; ++part)
+                sum += times(sums[lag][part], hypothesis.turns[lag][part]);
+            score += std::norm(sum);
+        }
+        if (score > best) {
+            best = score;
+            drift = hypothesis.drift;
+        }
+    }
+    if (!(still_score > min_still_score || best > min_drifting_score))
+        return std::nullopt;
+    return DopplerSearch{span_pilot_spacing,
+                         pilot_rate / 2,
+                         max_spread,
+                         max_drift_,
+                         0,
+                         drift,
+                         drift_error_steps * pattern.drift_step};
+}
+
+DopplerFit PilotDetector::fit_of(const Samples& series, const DopplerSearch& search)
+{
+    DopplerFit fit = fitter_.fit(series, search);
+    if (fit.evidence >= min_evidence_)
+        fit.evidence /= chance_factor(series, fit);
+    return fit;
+}
+
+/// Where samples have slipped, the other half of the series is not pilots at all.
+DopplerFit PilotDetector::fit_of_better_half(const Samples& series)
+{
+    const auto middle = series.begin() + series.size() / 2;
+    const DopplerSearch line{span_pilot_spacing, pilot_rate / 2, 0, 0};
+    const DopplerFit early = fit_of({series.begin(), middle}, line),
+                     late = fit_of({middle, series.end()}, line);
+    DopplerFit fit = early.evidence > late.evidence ? early : late;
+    fit.evidence -= half_span_penalty;
+    fit.share /= 2;
+    return fit;
 }
 
 /// `time` is that of the first pilot.
@@ -216,9 +305,9 @@ void PilotDetector::examine(const Channel& channel, const Pattern& pattern, std:
     Samples series(pattern.pilots.size());
     for (std::size_t i = 0; i < series.size(); ++i)
         series[i] = channel.outputs[time + i * times_per_pilot] * pattern.pilots[i];
-    DopplerFit fit = fitter_.fit(series, search);
-    if (fit.evidence >= min_evidence_)
-        fit.evidence /= chance_factor(series, fit);
+    DopplerFit fit = fit_of(series, search);
+    if (fit.evidence < min_evidence_ && search.max_width > 0)
+        fit = fit_of_better_half(series);
     if (!(fit.evidence >= min_evidence_))
         return;
     const double middle = channel.frequency + std::remainder(fit.frequency, pilot_rate);

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cstddef>
+#include <optional>
 
 namespace nlc::modem::piloted {
 
@@ -35,16 +36,26 @@ public:
 private:
     /// Pilots this many apart, or fewer, are multiplied.
     static constexpr std::size_t lags = 4;
+    /// Their products are summed in so many parts of the span, which a drift turns differently.
+    static constexpr std::size_t parts = 4;
+    using PartSums = std::array<std::array<Sample, parts>, lags>;
+
+    struct DriftHypothesis {
+        double drift;
+        PartSums turns; ///< that undo it
+    };
 
     struct Pattern {
-        explicit Pattern(const PilotedWaveform& of);
+        Pattern(const PilotedWaveform& of, double max_drift);
 
         const PilotedWaveform* waveform;
         Signs pilots;
         std::size_t reach; ///< times, two a symbol, from the first pilot to the last
-        /// For each lag and half of the span, the products' signs, by their times after the first
+        /// For each lag and part of the span, the products' signs, by their times after the first
         /// pilot.
-        std::array<std::array<SignedTaps, 2>, lags> halves;
+        std::array<std::array<SignedTaps, parts>, lags> taps;
+        double drift_step;
+        std::vector<DriftHypothesis> drifts; ///< all but none
     };
 
     /// The recent output of a matched filter at one frequency.
@@ -61,6 +72,10 @@ private:
     void filter(const Stream& stream, std::size_t count);
     void extend(Channel& channel, std::size_t count) const;
     void screen(const Channel& channel, const Pattern& pattern, std::size_t count);
+    std::optional<DopplerSearch> plan_fit(const Pattern& pattern, const PartSums& sums,
+                                          float still_score) const;
+    DopplerFit fit_of(const Samples& series, const DopplerSearch& search);
+    DopplerFit fit_of_better_half(const Samples& series);
     void examine(const Channel& channel, const Pattern& pattern, std::size_t time,
                  const DopplerSearch& search);
     bool are_rivals(const Candidate& a, const Candidate& b) const;

@@ -25,7 +25,7 @@ struct Retry {
     double margin;    ///< a wide loop makes noise look like signal, so it must do this much better
 };
 constexpr Retry wider_retries[] = {{50, 0.25, 1.6}, {5000, 0.4, 3}};
-constexpr double refit_margin = 0.85;
+constexpr double refit_margin = 0.85, wrong_clock_margin = 1.3;
 
 // Es/N0. Under the first no list helps, and under the second no repeat.
 constexpr double min_listed_snr = 0.2, min_kept_snr = 0.11;
@@ -178,6 +178,11 @@ double SteadyDemodulator::searched_to() const
     return oldest;
 }
 
+Detection SteadyDemodulator::measure(const Stream& stream, Detection detection) const
+{
+    return measure_header(stream, detection);
+}
+
 DecodeResult SteadyDemodulator::read(const Stream& stream, const Detection& detection)
 {
     Attempts attempts(detection);
@@ -193,7 +198,9 @@ DecodeResult SteadyDemodulator::read(const Stream& stream, const Detection& dete
         if (detection.match >= retry.min_match &&
             attempts.add(synchronise(stream, refit.value_or(detection), retry.agility),
                          retry.margin))
-            break;
+            return attempts.finish();
+    if (detection.clear)
+        attempts.add(synchronise(stream, detection, 1, Clock::sound_card), wrong_clock_margin);
     return attempts.finish();
 }
 

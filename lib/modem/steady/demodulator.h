@@ -12,6 +12,8 @@ public:
 
     std::vector<Detection> search(const Stream& stream) override;
     double searched_to() const override;
+    double search_step() const override { return PreambleDetector::block_symbols; }
+    Detection measure(const Stream& stream, Detection detection) const override;
     DecodeResult read(const Stream& stream, const Detection& detection) override;
 
 private:

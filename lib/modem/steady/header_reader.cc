@@ -224,4 +224,14 @@ std::vector<Detection> read_header(const Stream& stream, const Position& found, 
     return best;
 }
 
+Detection measure_header(const Stream& stream, Detection detection)
+{
+    const MatchedFilter filter(stream, detection.position, -1, header_symbols);
+    constexpr double silence = 1e-60, min_match = 0.001;
+    detection.power = std::max(mean_power(filter.from(0, header_symbols)), silence);
+    const double correlation = strength(filter, header_signs(detection.payload_bytes), {});
+    detection.match = std::max(match_of(correlation, detection.power), min_match);
+    return detection;
+}
+
 } // namespace nlc::modem::steady

@@ -9,4 +9,7 @@ namespace nlc::modem::steady {
 std::vector<Detection> read_header(const Stream& stream, const Position& found, double min_evidence,
                                    double max_drift);
 
+/// As Demodulator::measure.
+Detection measure_header(const Stream& stream, Detection detection);
+
 } // namespace nlc::modem::steady

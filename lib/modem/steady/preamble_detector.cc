@@ -10,11 +10,9 @@
 namespace nlc::modem::steady {
 namespace {
 
-// Shorter than the shortest burst, so that none waits for later samples to be found.
-constexpr int block_symbols = 256;
 // One FFT of the block serves every frequency: the bins around each go back to the time domain
 // at two lags a symbol.
-constexpr int lag_count = 2 * block_symbols;
+constexpr int lag_count = 2 * PreambleDetector::block_symbols;
 constexpr int first_lag = 2 * pulse_reach;
 constexpr int searched_lags = lag_count - 2 * static_cast<int>(preamble_symbols) - 2 * first_lag;
 // The last lags only suppress their sidelobes. The next block reports what is there.

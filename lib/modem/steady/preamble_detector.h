@@ -10,6 +10,9 @@ namespace nlc::modem::steady {
 /// Searches time and frequency for the preamble by FFT correlation, at any signal level.
 class PreambleDetector {
 public:
+    /// Shorter than the shortest burst, so that none waits for later samples to be found.
+    static constexpr int block_symbols = 256;
+
     /// `max_offset` is in symbol rates.
     PreambleDetector(double samples_per_symbol, double max_offset);
 

@@ -19,6 +19,7 @@ constexpr RampTracker::Variances carrier_prior = {squared(0.3), squared(0.004 * 
 constexpr RampTracker::Variances carrier_process = {1e-4, 2e-6};
 // In symbols and steps, for clocks some 50 ppm apart.
 constexpr RampTracker::Variances clock_prior = {squared(0.1), squared(50e-6 * step_symbols)};
+constexpr RampTracker::Variances wide_clock_prior = {squared(0.3), squared(0.004 * step_symbols)};
 constexpr RampTracker::Variances clock_process = {1e-7, 1e-13};
 // How fast the late sample less the early one grows with the delay, for this pulse.
 constexpr double early_late_slope = 2.4;
@@ -42,8 +43,8 @@ double phase_at(const std::vector<double>& phases, std::size_t symbol)
 /// Reads a burst's symbols near unit size, with their quarter turns undone.
 class SymbolReader {
 public:
-    SymbolReader(const Stream& stream, const Detection& detection, std::size_t count)
-        : filter_(stream, detection.position, -1, count),
+    SymbolReader(const Stream& stream, const Detection& detection, double last)
+        : filter_(stream, detection.position, -1, last),
           gain_(1 / std::sqrt(detection.signal_power())),
           crash_power_(crash_to_header / detection.match)
     {
@@ -87,11 +88,12 @@ void quieten_crashes(Samples& symbols)
 
 } // namespace
 
-Synchronised synchronise(const Stream& stream, const Detection& detection, double agility)
+Synchronised synchronise(const Stream& stream, const Detection& detection, double agility,
+                         Clock clocks)
 {
     const Signs known = header_signs(detection.payload_bytes);
     const std::size_t count = waveform().symbol_count(detection.payload_bytes);
-    const SymbolReader reader(stream, detection, count);
+    const SymbolReader reader(stream, detection, clocks == Clock::crystal ? count : 1.01 * count);
     const double noise =
         std::clamp(1 / detection.match - 1, min_noise_to_signal, max_noise_to_signal);
     // The mean of a soft decision times the true sign, within a few percent.
@@ -101,7 +103,8 @@ Synchronised synchronise(const Stream& stream, const Detection& detection, doubl
         header_phase(reader, known), 0,
         {carrier_prior.value, carrier_prior.rate * std::min(agility, 1.0)},
         {carrier_process.value * std::sqrt(agility), carrier_process.rate * agility});
-    RampTracker clock(0, 0, clock_prior, clock_process);
+    RampTracker clock(0, 0, clocks == Clock::crystal ? clock_prior : wide_clock_prior,
+                      clock_process);
     for (std::size_t first = 0; first < count; first += step_symbols) {
         const Sample turn = phasor(-carrier.prediction());
         const double delay = clock.prediction();
