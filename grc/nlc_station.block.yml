@@ -170,6 +170,9 @@ inputs:
 - domain: message
   id: confirm
   optional: true
+- domain: message
+  id: send_datagram
+  optional: true
 
 outputs:
 - domain: message
@@ -186,6 +189,9 @@ outputs:
   optional: true
 - domain: message
   id: attempt
+  optional: true
+- domain: message
+  id: datagram
   optional: true
 
 asserts:
@@ -240,5 +246,7 @@ documentation: |-
   `status` gives each message with `state`: sent, then delivered or failed. What cannot be sent or read leaves by `error`.
 
   With `confirm` connected, a message from `received` is acknowledged only once it has come back there, as from the `written` port of NLC Archive Sink.
+
+  `send_datagram` and `datagram` carry other programs' frames as they are; connect them to an NLC KISS Server.
 
 file_format: 1

@@ -5,6 +5,7 @@ from functools import partial
 
 from nlc_core import Error, Event, InputError, Received, Status
 
+from .datagrams import Datagrams
 from .heard import StationsHeard
 from .log import Log
 from .station import Heard, Station
@@ -36,6 +37,7 @@ class Conversation:
         # Others' messages that wait to be written, by their id: whether each is addressed.
         self.unconfirmed: dict[int, bool] = {}
         self.stations_heard = StationsHeard()
+        self.datagrams = Datagrams(station)
         self.fault: str | None = None
         self.fault_at = self.refusing_until = -math.inf
         self.has_dropped = False
@@ -127,6 +129,8 @@ class Conversation:
         return self.has_given_up() or self.station.has_ended
 
     def on_event(self, event: Event, heard: Heard) -> None:
+        if self.datagrams.take(event):
+            return
         self.stations_heard.note(event, heard.reception, self.station.clock())
         if event.kind == "received":
             self.on_received(event, heard)

@@ -57,6 +57,8 @@ def run(
         station = Station(node, radio, SteadyClock(), interruption.abandoning)
         view = make_view(options, terminal, radio)
         conversation = Conversation(station, view, terminal, log)
+        if options.kiss_server is not None:
+            stack.enter_context(conversation.datagrams.serving(options.kiss_server, terminal.tell))
         session = Session(conversation, interruption)
         if node.listening:
             went_well = session.listen()

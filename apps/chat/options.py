@@ -18,7 +18,7 @@ STDIN_NAMES, STDOUT_NAMES = {"-", "/dev/stdin"}, {"-", "/dev/stdout"}
 # These came after version 1.1, and must not make a script's abbreviations ambiguous.
 NEWER_OPTIONS = """
     --json-lines --settings --history --list-devices --more-rates --ask-queue --channel
-    --bandwidth --no-wait --morse-id --no-adapt
+    --bandwidth --no-wait --morse-id --no-adapt --kiss-server
 """.split()
 BURSTS_HELP = "For all but kiss and the meshes. By default the stations choose their speed."
 MESHES = "meshtastic", "meshcore"
@@ -91,6 +91,7 @@ def add_general(parser: argparse.ArgumentParser) -> None:
     add("--log", type=Path, metavar="A", help="add the conversation to this archive")
     add("--record", metavar="NAME", help="save what is received as SigMF, or audio as WAV")
     add("--list-devices", action="store_true", help="show the sound devices, and leave")
+    add("--kiss-server", metavar="[HOST:]PORT", help="be a modem for other programs too")
     add("--settings", metavar="FILE", help="more options, as lines such as: callsign = M0ABC")
     add("--history", metavar="FILE", help="keeps the lines that you type; '' for none")
 
@@ -244,6 +245,8 @@ def addressing_conflict(options: argparse.Namespace) -> str | None:
         return "--json needs --ping"
     if options.json_lines and options.ping:
         return "--json-lines does not go with --ping, which has --json"
+    if options.kiss_server is not None and options.ping:
+        return "--kiss-server does not go with --ping"
     if options.to and only_listens:
         return "--to needs a radio that transmits"
     if options.to and not (options.callsign or options.radio == "meshtastic"):

@@ -110,6 +110,10 @@ class Session:
                 self.tell(f"no --callsign was given, so you are {conversation.node.callsign}")
             with keyboard as lines:
                 self.take_lines(lines, lambda: taker.has_quit, is_typed)
+            if options.kiss_server is not None and not is_typed:
+                # As a service it has no input, and its clients still need it.
+                self.run_until(lambda: False)
+            conversation.datagrams.close()
             if is_typed and conversation.unsettled and not self.must_leave():
                 waiting = counted(len(conversation.unsettled), "message", "messages")
                 self.tell(f"waiting for {waiting}; Ctrl-C leaves at once")

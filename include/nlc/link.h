@@ -164,6 +164,12 @@ struct Incomplete {
     std::vector<std::size_t> missing;
 };
 
+/// Another program's frame, such as one of AX.25. It is carried exactly, in one packet, and is
+/// never acknowledged or read as text.
+struct Datagram {
+    Bytes content;
+};
+
 struct Status {
     /// A broadcast ends at `sent`. A message that has `failed` may yet have arrived.
     enum class State { sent, delivered, failed };

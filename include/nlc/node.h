@@ -12,6 +12,7 @@ namespace nlc::node {
 using link::ArqPolicy;
 using link::Attempt;
 using link::Cost;
+using link::Datagram;
 using link::DutyLimit;
 using link::Incomplete;
 using link::LinkSettings;
@@ -75,7 +76,8 @@ struct StorageFailure {
     std::string cause;
 };
 
-using Event = std::variant<Received, Status, Unreadable, Incomplete, StorageFailure, Attempt>;
+using Event =
+    std::variant<Received, Status, Unreadable, Incomplete, StorageFailure, Attempt, Datagram>;
 
 /// What both kinds of node do with text.
 class NLC_API Node {
@@ -90,6 +92,10 @@ public:
     /// Queues the text for one station, or for all. It is coded when it is first sent. Returns the
     /// id of its statuses, which counts from 1. Throws InputError if it cannot be sent.
     std::uint64_t send(std::string text, std::string_view to = {});
+
+    /// Queues a datagram, which has the turn, speed and statuses of a broadcast. Only the radio
+    /// limits its size. Throws as `send` does.
+    std::uint64_t send_datagram(Bytes content);
 
     /// For the broadcasts that have yet to begin; nothing is the usual one. Throws InputError if
     /// the node does not adapt, or may not use that speed.

@@ -17,6 +17,8 @@ namespace node = ::nlc::node;
 
 const pmt::pmt_t send_port = pmt::intern("send");
 const pmt::pmt_t confirm_port = pmt::intern("confirm");
+const pmt::pmt_t datagram_in_port = pmt::intern("send_datagram");
+const pmt::pmt_t datagram_out_port = pmt::intern("datagram");
 const pmt::pmt_t received_port = pmt::intern("received");
 const pmt::pmt_t status_port = pmt::intern("status");
 const pmt::pmt_t attempt_port = pmt::intern("attempt");
@@ -39,6 +41,14 @@ node::Settings node_settings(const std::string& callsign, const station::options
     return settings;
 }
 
+node::Status failure_by(const std::exception& error)
+{
+    node::Status failed;
+    failed.state = node::Status::State::failed;
+    failed.cause = error.what();
+    return failed;
+}
+
 class station_impl final : public station, public port_block {
 public:
     station_impl(const std::string& callsign, const options& chosen)
@@ -48,11 +58,14 @@ public:
           node_(node_settings(callsign, chosen), [this] { return radio_.profile(); }),
           packets_(inbox_at(from_radio_port)), adapts_(chosen.adaptive)
     {
-        for (const pmt::pmt_t& port : {received_port, status_port, attempt_port, to_radio_port})
+        for (const pmt::pmt_t& port :
+             {received_port, status_port, attempt_port, to_radio_port, datagram_out_port})
             message_port_register_out(port);
         serve_port(from_radio_port, [this](const pmt::pmt_t& packet) { packets_.add(packet); });
         serve_port(busy_port, [this](const pmt::pmt_t& message) { take_busy(message); });
         serve_port(confirm_port, [this](const pmt::pmt_t& message) { confirm(message); });
+        serve_port(datagram_in_port,
+                   [this](const pmt::pmt_t& message) { queue_datagram(message); });
     }
 
     std::string callsign() const override { return node_.link_settings().callsign; }
@@ -158,6 +171,8 @@ private:
             take_busy(message);
         while (const pmt::pmt_t message = delete_head_nowait(confirm_port))
             confirm(message);
+        while (const pmt::pmt_t message = delete_head_nowait(datagram_in_port))
+            queue_datagram(message);
         const pmt::pmt_t packet = packets_.take();
         if (packet)
             hear(packet);
@@ -249,10 +264,22 @@ private:
             unsettled_bytes_ += bytes;
         } catch (const std::exception& error) {
             refuse_message(message, error.what());
-            node::Status failed;
-            failed.state = node::Status::State::failed;
-            failed.cause = error.what();
-            message_port_pub(status_port, pack_pdu(status_pdu(text, failed)));
+            message_port_pub(status_port, pack_pdu(status_pdu(text, failure_by(error))));
+        }
+    }
+
+    void queue_datagram(const pmt::pmt_t& message)
+    {
+        const Pdu described{metadata_of(message), {}};
+        try {
+            const std::size_t bytes = bytes_held_by(message);
+            require_room_for(bytes);
+            tx_time_of(described); // It throws on a bad one.
+            const std::uint64_t id = node_.send_datagram(unpack_pdu(message).bytes);
+            unsettled_.emplace(id, Unsettled{described, bytes}).first->second.is_datagram = true;
+            unsettled_bytes_ += bytes;
+        } catch (const std::exception& error) {
+            message_port_pub(datagram_out_port, pack_pdu(status_pdu(described, failure_by(error))));
         }
     }
 
@@ -314,8 +341,8 @@ private:
 
     void publish(const node::Attempt& attempt, const Pdu&)
     {
-        message_port_pub(attempt_port,
-                         pack_pdu(attempt_pdu(unsettled_.at(attempt.id).text, attempt)));
+        if (const Unsettled& message = unsettled_.at(attempt.id); !message.is_datagram)
+            message_port_pub(attempt_port, pack_pdu(attempt_pdu(message.text, attempt)));
     }
 
     void publish(const node::StorageFailure& failure, const Pdu&)
@@ -323,7 +350,25 @@ private:
         refuse_message(pack_pdu({}), failure.cause);
     }
 
+    void publish(const node::Datagram& datagram, const Pdu& heard)
+    {
+        message_port_pub(datagram_out_port, pack_pdu({heard.metadata, datagram.content}));
+    }
+
     void publish(const node::Status& status, const Pdu&)
+    {
+        const Unsettled& message = unsettled_.at(status.id);
+        if (message.is_datagram)
+            message_port_pub(datagram_out_port, pack_pdu(status_pdu(message.text, status)));
+        else
+            publish_text_status(status);
+        if (status.is_final()) {
+            unsettled_bytes_ -= message.bytes;
+            unsettled_.erase(status.id);
+        }
+    }
+
+    void publish_text_status(const node::Status& status)
     {
         Unsettled& message = unsettled_.at(status.id);
         if (!std::exchange(message.has_status, true))
@@ -335,16 +380,13 @@ private:
         put_addressee(described.metadata, status.to);
         put_cost(described.metadata, status.cost);
         message_port_pub(status_port, pack_pdu(status_pdu(std::move(described), status)));
-        if (status.is_final()) {
-            unsettled_bytes_ -= message.bytes;
-            unsettled_.erase(status.id);
-        }
     }
 
     struct Unsettled {
         Pdu text;
         std::size_t bytes;
         bool has_status = false;
+        bool is_datagram = false;
     };
 
     mutable std::mutex settings_mutex_;

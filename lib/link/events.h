@@ -32,7 +32,8 @@ struct Delivery {
     bool is_batch = false;
 };
 
-using LinkEvent = std::variant<Transmission, Unreadable, Incomplete, MessageStatus, Attempt>;
+using LinkEvent =
+    std::variant<Transmission, Unreadable, Incomplete, MessageStatus, Attempt, Datagram>;
 using LinkEvents = std::vector<LinkEvent>;
 
 } // namespace nlc::link

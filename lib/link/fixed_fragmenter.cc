@@ -1,5 +1,7 @@
 #include "link/fixed_fragmenter.h"
 
+#include <nlc/error.h>
+
 #include <algorithm>
 #include <bitset>
 #include <numeric>
@@ -29,6 +31,8 @@ FixedFragmenter::FixedFragmenter(LinkState& link, std::string to,
             cost.bytes += packets_.back().size();
             cost.airtime += link.timing.airtime(packets_.back().size(), speed_);
         }
+        if (payload.is_datagram && speed_ && cost.airtime > link.timing.longest_transmission())
+            throw InputError("it would take longer than the radio or the duty cycle allows");
     }
     to_send_.resize(to_.empty() ? packets_.size() : std::min(packets_.size(), window_fragments));
     std::iota(to_send_.begin(), to_send_.end(), 0);

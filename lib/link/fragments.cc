@@ -4,6 +4,8 @@
 #include "coding/seal.h"
 #include <nlc/error.h>
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 namespace nlc::link {
@@ -33,6 +35,8 @@ std::size_t count_fragments(std::size_t room, const Payload& payload, Data heade
 std::vector<Bytes> packets_of(const LinkSettings& settings, std::size_t mtu, const Payload& payload,
                               const std::string& to, std::uint32_t number)
 {
+    if (payload.is_datagram)
+        return {pack(Datagram{payload.bytes})};
     Data data;
     data.from = settings.callsign;
     data.to = to;
@@ -79,6 +83,10 @@ Cost cost_of(const LinkSettings& settings, const RadioProfile& radio, const Payl
     const std::size_t mtu = std::min(settings.arq.mtu, radio.mtu);
     for (const Bytes& packet : packets_of(settings, mtu, payload, to, 0)) {
         const std::size_t bytes = wrapped(settings, packet).size();
+        if (payload.is_datagram && bytes > std::min(radio.mtu, max_packet_bytes))
+            throw InputError(
+                fmt::format("it takes {} bytes, and the radio's packets have at most {}", bytes,
+                            std::min(radio.mtu, max_packet_bytes)));
         ++cost.packets;
         cost.bytes += bytes;
         cost.airtime += radio.airtime(bytes);

@@ -14,6 +14,8 @@ struct Payload {
     bool must_fragment = false;
     /// How long its addressee may need before it can answer.
     Seconds processing = 0;
+    /// It goes whole, with no addresses and no number.
+    bool is_datagram = false;
 };
 
 /// The packets of a message, unsealed. Their sizes do not depend on `number`.

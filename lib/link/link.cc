@@ -136,6 +136,8 @@ std::optional<Delivery> Link::hear(ByteView bytes, const std::optional<Signal>& 
                 return take(std::get<AdaptiveData>(std::move(packet)), inner, reception, events);
         } else if (Packet packet = unpack(inner); std::holds_alternative<Reply>(packet)) {
             take(std::get<Reply>(packet), reception, events);
+        } else if (!replies_only && std::holds_alternative<Datagram>(packet)) {
+            events.emplace_back(std::get<Datagram>(std::move(packet)));
         } else if (!replies_only) {
             return take(std::get<Data>(std::move(packet)), reception, events);
         }

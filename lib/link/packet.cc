@@ -36,6 +36,8 @@ constexpr AnswerCode answer_codes[] = {ack_code, selective_ack_code, too_old_cod
 constexpr std::uint16_t whole_window = 0xFFFF;
 constexpr double age_steps_per_doubling = 16;
 
+constexpr char datagram_byte = 0x20;
+
 constexpr double snr_steps_per_db = 2;
 
 void write_answer(ByteWriter& writer, const Ack& ack)
@@ -169,6 +171,11 @@ Bytes pack(const Reply& reply)
     return writer.finish();
 }
 
+Bytes pack(const Datagram& datagram)
+{
+    return Bytes{packet_mark, datagram_byte} + datagram.content;
+}
+
 Packet unpack(ByteView packet)
 {
     ByteReader reader(packet);
@@ -176,6 +183,10 @@ Packet unpack(ByteView packet)
     const auto second = ByteReader(reader).fixed<std::uint8_t>();
     if (second <= last_reply_byte)
         return read_reply(reader);
+    if (second == datagram_byte) {
+        require_format(reader.rest().size() > 1, "a datagram is empty");
+        return Datagram{Bytes(reader.rest().substr(1))};
+    }
     require_format(second >= least_data_byte, "its kind is unknown, maybe from a newer gr-nlc");
     Data data = read_data(reader);
     require_format(pack(data) == packet, "a number is written too long");

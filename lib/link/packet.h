@@ -64,10 +64,11 @@ struct Reply {
     Answer answer;
 };
 
-using Packet = std::variant<Data, Reply>;
+using Packet = std::variant<Data, Reply, Datagram>;
 
 Bytes pack(const Data& data);
 Bytes pack(const Reply& reply);
+Bytes pack(const Datagram& datagram);
 
 /// Throws FormatError on anything that `pack` does not write.
 Packet unpack(ByteView packet);

@@ -36,7 +36,8 @@ std::size_t Transfer::room_in_batch(Seconds now) const
         return 0;
     if (to().empty()) {
         const Seconds airtime = timing.airtime(timing.mtu(), link_.broadcast_speed);
-        return static_cast<std::size_t>(longest_shared_broadcast / airtime * timing.mtu());
+        const Seconds longest = std::min(longest_shared_broadcast, timing.longest_transmission());
+        return static_cast<std::size_t>(longest / airtime * timing.mtu());
     }
     if (link_.peers[to()].kind != Peer::Kind::adaptive)
         return 0;

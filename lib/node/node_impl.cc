@@ -59,6 +59,18 @@ std::uint64_t Node::Impl::send(std::string text, std::string_view to)
     return ++last_sent_id_;
 }
 
+std::uint64_t Node::Impl::send_datagram(Bytes content)
+{
+    std::string to_all = link_.checked_addressee({});
+    if (content.empty())
+        throw InputError("a datagram cannot be empty");
+    link::Payload payload{std::move(content)};
+    payload.is_datagram = true;
+    link_.send({last_sent_id_ + 1, std::move(to_all),
+                [payload = std::move(payload)](const Stop&) { return payload; }});
+    return ++last_sent_id_;
+}
+
 void Node::Impl::set_broadcast_speed(std::optional<Speed> speed)
 {
     link_.set_radio(radio_(), link_events_);

@@ -11,6 +11,7 @@ public:
 
     const LinkSettings& link_settings() const { return link_.settings(); }
     std::uint64_t send(std::string text, std::string_view to);
+    std::uint64_t send_datagram(Bytes content);
     Cost estimate(std::string_view text, std::string_view to, const Stop& stop) const;
     std::vector<Event> events();
     void set_broadcast_speed(std::optional<Speed> speed);

@@ -16,6 +16,11 @@ std::uint64_t Node::send(std::string text, std::string_view to)
     return impl_->send(std::move(text), to);
 }
 
+std::uint64_t Node::send_datagram(Bytes content)
+{
+    return impl_->send_datagram(std::move(content));
+}
+
 Cost Node::estimate(std::string_view text, std::string_view to, const Stop& stop) const
 {
     return impl_->estimate(text, to, stop);

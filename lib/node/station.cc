@@ -37,6 +37,11 @@ void add(Events& events, const Incomplete& lost)
     events.emplace_back(Unreadable{lost.from, Incomplete::cause});
 }
 
+void add(Events& events, const Datagram&)
+{
+    events.emplace_back(Unreadable{"", "packet is a datagram, and not text"});
+}
+
 Events events_of(LinkEvents link_events)
 {
     Events events;

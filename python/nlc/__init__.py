@@ -10,3 +10,4 @@ from .qt import chat_widget  # noqa: F401
 from .radios.hackrf import hackrf_radio  # noqa: F401
 from .radios.replay import recording_radio  # noqa: F401
 from .radios.usrp import usrp_radio  # noqa: F401
+from .tnc import kiss_server  # noqa: F401

@@ -101,4 +101,12 @@ class StorageFailure:
     cause: str
 
 
-Event = Received | Status | Unreadable | Incomplete | StorageFailure | Attempt
+@dataclass(frozen=True, kw_only=True)
+class Datagram:
+    """Another program's frame, as a node's `send_datagram` was given it."""
+
+    kind: Literal["datagram"] = "datagram"
+    data: bytes
+
+
+Event = Received | Status | Unreadable | Incomplete | StorageFailure | Attempt | Datagram

@@ -47,6 +47,8 @@ nlc::Bytes made_plausible(nlc::ByteView bytes, const std::vector<nlc::Bytes>& se
             data->to = data->to.empty() ? "" : "A";
             return pack(*data);
         }
+        if (std::holds_alternative<Datagram>(packet))
+            return nlc::Bytes(bytes);
         const Reply& reply = std::get<Reply>(packet);
         return pack(Reply{"B", receipt_of(sent.at(reply.receipt % sent.size())), reply.answer});
     } catch (const nlc::FormatError&) {

@@ -13,6 +13,9 @@ namespace gr::nlc {
 /// With `confirm` connected, a message is acknowledged only once it has come back there.
 /// Packets go to the modem by `to_radio`, and come from it at `from_radio`. With `busy` connected
 /// to burst_rx, it listens before it sends. What cannot be sent or read leaves by `error`.
+///
+/// Bytes at `send_datagram` go as they are. Others' leave by `datagram`, and so does the fate of
+/// each of ours, as its metadata with `state` and no bytes.
 class NLC_API station : virtual public gr::block, public counters {
 public:
     using sptr = std::shared_ptr<station>;

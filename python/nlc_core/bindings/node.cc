@@ -133,6 +133,14 @@ auto bind_node(py::module_& module, const char* name, const char* summary)
         },
         "text"_a, "to"_a = "", "Queues the text for one station, or for all. Returns its id.");
     bound.def(
+        "send_datagram",
+        [](Shared& self, const py::buffer& data) {
+            nlc::Bytes bytes = message_bytes(data);
+            return self.use(
+                [&](Node& node, const nlc::Stop&) { return node.send_datagram(std::move(bytes)); });
+        },
+        "data"_a, "Queues another program's frame, to go as it is. Returns its id.");
+    bound.def(
         "estimate",
         [](const Shared& self, const py::object& text, const std::string& to) {
             const std::string bytes = message_bytes(text);

@@ -74,6 +74,11 @@ py::object converted(const nlc::node::StorageFailure& event)
     return event_class("StorageFailure")("cause"_a = lenient_text(event.cause));
 }
 
+py::object converted(const nlc::node::Datagram& event)
+{
+    return event_class("Datagram")("data"_a = py::bytes(event.content));
+}
+
 } // namespace
 
 py::object python_packet(const nlc::node::Transmission& transmission)
