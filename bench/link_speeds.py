@@ -20,6 +20,7 @@ STRAY_CHANCE = 0.01
 MOBILE_PACE = 20
 FADE_DB, FADE_SECONDS = 7, 0.5
 PADDING_DB = 2.5
+FADING_SLOPE_DB = 1.8, 0.4
 # A mode, the header that it has, and the first guesses of its constants.
 MODES = {
     "steady": ("robust", -4.5),
@@ -45,10 +46,9 @@ GUESSES = {
     "size_db": [0.4],
     # For the convolutional codes, and for the turbo code.
     "slow_rate": [25.0, 60.0],
-    "flat_db": [0],
+    "flat_db": [0.1, 0],
     "mobile_db": [0],
     "still_slope_db": [0.3],
-    "fading_slope_db": [1.5, 0.5],
 }
 
 
@@ -73,11 +73,11 @@ def thresholds(trials: Values, constants: dict[str, Values]) -> tuple[Values, Va
     body = still + constants["fading_db"][mode] + FADE_DB * in_body
     body += (constants["slow_rate"][is_turbo.astype(int)] / rate) ** 2
     head = FADING_HEADER_DB[header] + FADE_DB * in_head
-    faded = 2 * np.logaddexp(body / 2, head / 2) + np.where(
-        is_mobile, constants["mobile_db"], constants["flat_db"] / (1 + (rate / 300) ** 2)
-    )
+    flatness = np.where(is_mobile, 1, 1 / (1 + (rate / 300) ** 2))
+    faded = 2 * np.logaddexp(body / 2, head / 2) + np.polyval(constants["flat_db"], still) * flatness
+    faded += constants["mobile_db"] * is_mobile
     in_either = in_body + (in_head - in_body) * special.expit((head - body) / 2)
-    slope = np.polyval(constants["fading_slope_db"], in_either)
+    slope = np.polyval(FADING_SLOPE_DB, in_either)
     is_still = trials["path"] == "white"
     return (
         np.where(is_still, np.maximum(still, STILL_HEADER_DB[header]), faded),
@@ -122,6 +122,7 @@ def shortfall(trials: Values, slope: Values) -> str:
 def main(path: str) -> None:
     converters = {0: list(MODES).index}
     trials = np.genfromtxt(path, names=True, dtype=None, encoding="ascii", converters=converters)
+    trials = trials[trials["bytes"] >= LEAST_BYTES[trials["mode"].astype(int)]]
     constants = fitted(trials)
     for name, values in constants.items():
         print(name, np.round(values, 2).tolist())

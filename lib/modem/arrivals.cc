@@ -32,6 +32,11 @@ void erase_where(List& list, Test test)
     list.erase(std::remove_if(list.begin(), list.end(), test), list.end());
 }
 
+bool have_one_host(const Detection& a, const Detection& b)
+{
+    return &a.waveform->host() == &b.waveform->host();
+}
+
 /// Which of two detections of one burst to read.
 bool is_better(const Detection& a, const Detection& b)
 {
@@ -92,7 +97,7 @@ bool Arrivals::may_come_from(const Detection& detection, const Detection& source
 {
     if (start_together(detection, source) && is_spur_of(detection, source))
         return true;
-    if (start_together(detection, source) && detection.waveform == source.waveform)
+    if (start_together(detection, source) && have_one_host(detection, source))
         return frequency_gap(detection, source) < same_band_gap &&
                detection.evidence < source.evidence && !is_spur_of(source, detection);
     const bool overlaps = starts_within(detection, source) || starts_within(source, detection);
@@ -101,7 +106,7 @@ bool Arrivals::may_come_from(const Detection& detection, const Detection& source
 
 bool Arrivals::is_ruled_out(const Detection& detection, const Detection& delivered) const
 {
-    if (start_together(detection, delivered) && detection.waveform == delivered.waveform)
+    if (start_together(detection, delivered) && have_one_host(detection, delivered))
         return frequency_gap(detection, delivered) < same_burst_gap ||
                (detection.payload_bytes == delivered.payload_bytes &&
                 is_spur_of(detection, delivered));

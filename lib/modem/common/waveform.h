@@ -21,6 +21,9 @@ public:
     virtual std::size_t symbol_count(std::size_t payload_bytes) const = 0;
     /// Symbols of silence that push the last one through a receiver when no samples follow.
     virtual std::size_t trailing_silence() const = 0;
+    /// The waveform whose known symbols it begins with. A header can be misread as that of any mode
+    /// with the same host.
+    virtual const Waveform& host() const { return *this; }
     /// No sample is larger than this, at unit power.
     virtual float crest_factor() const { return peak_to_rms; }
 

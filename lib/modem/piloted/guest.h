@@ -12,7 +12,7 @@ namespace nlc::modem::piloted {
 /// length in a coset of the length code, which tells it apart.
 class Guest : public Waveform {
 public:
-    virtual const PilotedWaveform& host() const = 0;
+    const PilotedWaveform& host() const override = 0;
     virtual std::uint64_t coset() const = 0;
 
     /// `stream` reaches the detection's end.
@@ -25,8 +25,7 @@ using Guests = std::vector<const Guest*>;
 /// The waveform whose pilots a piloted burst or a guest begins with.
 inline const PilotedWaveform& span_of(const Waveform& waveform)
 {
-    const auto* const guest = dynamic_cast<const Guest*>(&waveform);
-    return guest ? guest->host() : static_cast<const PilotedWaveform&>(waveform);
+    return static_cast<const PilotedWaveform&>(waveform.host());
 }
 
 } // namespace nlc::modem::piloted
