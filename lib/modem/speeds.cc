@@ -30,26 +30,27 @@ struct ModeNeeds {
 };
 
 constexpr ModeNeeds mode_needs[] = {
-    {"steady", -5.7, unusable, robust_header, 0}, {"robust", -5.7, 0.6, robust_header, 0},
-    {"fast", -0.4, 2.1, fast_header, 0},          {"brief", -4.4, 1.3, brief_header, 0},
-    {"qpsk-1/5", -3.9, 0.9, robust_header, 11},   {"qpsk-1/3", -1.4, 0.7, robust_header, 22},
-    {"qpsk-1/2", 1.1, 1.0, robust_header, 35},    {"qpsk-3/4", 4.6, 2.4, robust_header, 55},
-    {"8psk-2/3", 7.0, 2.0, fast_header, 23},      {"16apsk-3/4", 10.4, 2.7, fast_header, 37},
-    {"32apsk-4/5", 14.1, 3.9, fast_header, 51},
+    {"steady", -5.8, unusable, robust_header, 0}, {"robust", -5.8, 0.1, robust_header, 0},
+    {"fast", -0.5, 0.2, fast_header, 0},          {"brief", -4.6, 0.5, brief_header, 0},
+    {"qpsk-1/5", -3.8, 0.2, robust_header, 11},   {"qpsk-1/3", -1.1, -0.0, robust_header, 22},
+    {"qpsk-1/2", 1.2, 0.3, robust_header, 35},    {"qpsk-3/4", 4.5, 1.1, robust_header, 55},
+    {"8psk-2/3", 6.9, 0.4, fast_header, 23},      {"16apsk-3/4", 10.4, 0.6, fast_header, 37},
+    {"32apsk-4/5", 14.0, 1.1, fast_header, 51},
 };
 
 // For each doubling of the payload. A convolutional code has more places to fail, and a turbo code
 // has less of the shortest burst to spare.
-constexpr double size_db = 0.49, padding_db = 2.5;
+constexpr double size_db = 0.52, padding_db = 2.5;
 // A short burst can lie wholly in one fade.
 constexpr double fade_db = 7, fade_seconds = 0.5;
-// Under about this symbol rate, the poor path's two echoes fade as one.
-constexpr double flat_rate = 300, flat_db = 0.6;
+// Under about this symbol rate, the poor path's two echoes fade as one, as a car's do. That
+// costs the dense constellations most.
+constexpr double flat_rate = 300, flat_db = 1.7, flat_db_per_db = 0.18;
 // At these symbol rates it costs 1 dB that the pilots are few for each fade.
-constexpr double slow_rate = 29, slow_turbo_rate = 74;
+constexpr double slow_rate = 35, slow_turbo_rate = 53;
 constexpr double least_fading_turbo_rate = 70;
 // Faster bursts are taken to go to a car, whose path changes so many times as fast.
-constexpr double most_hf_rate = 2400, mobile_pace = 20, mobile_db = 0.5;
+constexpr double most_hf_rate = 2400, mobile_pace = 20, mobile_db = -1.1;
 
 const ModeNeeds& needs_of(std::string_view mode)
 {
@@ -100,7 +101,8 @@ double required_snr_db(std::size_t payload_bytes, std::string_view mode, double 
     // Either can fail, so near a tie both count.
     const double both =
         std::max(body, header) + 2 * std::log1p(std::exp(-std::abs(body - header) / 2));
-    return both + (is_mobile ? mobile_db : flat_db / (1 + squared(rate / flat_rate)));
+    const double flat = flat_db + flat_db_per_db * still;
+    return both + (is_mobile ? flat + mobile_db : flat / (1 + squared(rate / flat_rate)));
 }
 
 double crest_factor_db(std::string_view mode)

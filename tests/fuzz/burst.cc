@@ -23,7 +23,8 @@ std::size_t append_burst(FuzzedDataProvider& input, Samples& samples)
         *all_modes()[input.ConsumeIntegralInRange<std::size_t>(0, all_modes().size() - 1)];
     // Long bursts are slow, so they are rare. The others have up to some 1300 symbols.
     const std::size_t usual = 1000 * max_payload_bytes / waveform.symbol_count(max_payload_bytes);
-    const auto size = input.ConsumeIntegralInRange<std::size_t>(1, input.ConsumeIntegral<std::uint8_t>() == 1 ? max_payload_bytes : usual);
+    const auto size = input.ConsumeIntegralInRange<std::size_t>(
+        1, input.ConsumeIntegral<std::uint8_t>() == 1 ? max_payload_bytes : usual);
     const Modulator modulator(Payload(size, input.ConsumeIntegral<std::uint8_t>()),
                               fuzzed_samples_per_symbol, 1, waveform.name(),
                               std::pow(10.f, input.ConsumeFloatingPointInRange(-25.f, 25.f)));

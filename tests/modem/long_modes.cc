@@ -117,6 +117,20 @@ BOOST_AUTO_TEST_CASE(a_crash_costs_only_the_symbols_under_it)
     BOOST_TEST(air.received.size() == 1u);
 }
 
+BOOST_AUTO_TEST_CASE(a_sound_card_may_lose_samples_or_be_half_a_percent_off)
+{
+    AirSettings settings = narrow_search("16apsk-3/4", widest_rate, 17);
+    SimulatedAir air(settings);
+    Samples burst = air.burst(air.random_payload(600), 0);
+    burst.erase(burst.begin() + 4000, burst.begin() + 4141);
+    air.play(burst);
+    air.play(air.silence(40));
+    BOOST_TEST(air.received.size() == 1u);
+
+    settings.clock_error_ppm = 5000;
+    BOOST_TEST(count_delivered(settings, 1, 300) == 1u);
+}
+
 BOOST_AUTO_TEST_CASE(two_copies_that_fail_add_up)
 {
     SimulatedAir air(narrow_search("qpsk-3/4", 9600, 2.5));

@@ -95,14 +95,15 @@ Detection PilotedDemodulator::measure(const Stream& stream, Detection detection)
 
 DecodeResult PilotedDemodulator::read(const Stream& stream, const Detection& detection)
 {
-    if (const auto* const guest = dynamic_cast<const Guest*>(detection.waveform))
-        return guest->demodulate(stream, detection, range_, fitter_);
     DecodeResult result = decode(stream, detection);
     if (result.payload ||
         (detection.evidence < min_retimed_evidence && detection.match < min_retimed_match))
         return result;
-    const auto& waveform = static_cast<const PilotedWaveform&>(*detection.waveform);
-    const Samples known = waveform.beliefs(Layout(waveform, detection.payload_bytes).known()).means;
+    const PilotedWaveform& waveform = span_of(*detection.waveform);
+    const auto* const guest = dynamic_cast<const Guest*>(detection.waveform);
+    const Samples known =
+        guest ? guest->known_symbols(detection.payload_bytes)
+              : waveform.beliefs(Layout(waveform, detection.payload_bytes).known()).means;
     const std::optional<Excerpt> excerpt =
         retimed(stream, detection, known, range_.max_slip, waveform.span());
     if (!excerpt)
@@ -116,6 +117,8 @@ DecodeResult PilotedDemodulator::read(const Stream& stream, const Detection& det
 /// Turbo equalisation: the equaliser and the decoder exchange soft bits.
 DecodeResult PilotedDemodulator::decode(const Stream& stream, const Detection& detection)
 {
+    if (const auto* const guest = dynamic_cast<const Guest*>(detection.waveform))
+        return guest->demodulate(stream, detection, range_, fitter_);
     const auto& waveform = static_cast<const PilotedWaveform&>(*detection.waveform);
     const PayloadCode& code = waveform.code();
     const Layout layout(waveform, detection.payload_bytes);

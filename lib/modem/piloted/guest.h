@@ -14,6 +14,8 @@ class Guest : public Waveform {
 public:
     const PilotedWaveform& host() const override = 0;
     virtual std::uint64_t coset() const = 0;
+    /// The pilots and the length. Zero elsewhere.
+    virtual Samples known_symbols(std::size_t payload_bytes) const = 0;
 
     /// `stream` reaches the detection's end.
     virtual DecodeResult demodulate(const Stream& stream, const Detection& detection,

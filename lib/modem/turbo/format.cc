@@ -82,6 +82,11 @@ Samples TurboWaveform::symbols(const Payload& payload) const
     return piloted::with_peaks_limited(std::move(exact), parameters_.limit);
 }
 
+Samples TurboWaveform::known_symbols(std::size_t payload_bytes) const
+{
+    return Layout(*this, payload_bytes).known();
+}
+
 Layout::Layout(const TurboWaveform& waveform, std::size_t payload_bytes)
     : coded_bits_(TurboCode::streams * TurboCode::steps(payload_bytes))
 {

@@ -43,6 +43,7 @@ public:
 
     const piloted::PilotedWaveform& host() const override { return parameters_.host; }
     std::uint64_t coset() const override { return parameters_.coset; }
+    Samples known_symbols(std::size_t payload_bytes) const override;
     DecodeResult demodulate(const Stream& stream, const Detection& detection,
                             const SearchRange& range, DopplerFitter& fitter) const override;
 
