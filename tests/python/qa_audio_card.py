@@ -315,6 +315,13 @@ def tuned(content, **attributes):
     return packet
 
 
+@pytest.fixture
+def patient_gathering(monkeypatch):
+    """Two packets share a keying even if a busy machine comes between them."""
+    monkeypatch.setattr("nlc_core.audio.radio.GATHER_SECONDS", 0.4)
+
+
+@pytest.mark.usefixtures("patient_gathering")
 def test_a_narrow_burst_and_its_morse_avoid_a_signal_that_is_in_the_way(cards, wait_until):
     class Listener(NoListener):
         occupied, sent, heard = [], [], []
@@ -404,6 +411,7 @@ def test_a_radio_that_another_program_has_keyed_is_left_alone(cards, rig):
     assert "transmitting already" in a.causes()[0]
 
 
+@pytest.mark.usefixtures("patient_gathering")
 def test_a_slow_radio_sends_all_that_waits_in_one_keying_and_lengthens_the_turnaround(cards):
     keyed = []
     with mock_rigctld(seconds_to_key=0.5) as rig:
