@@ -32,17 +32,30 @@ def own_model(root, tmp_path_factory):
     return path
 
 
+def next_line(chat):
+    """Version 1.1 calls the packets of link adaptation unreadable."""
+    while "] unreadable: " in (line := chat.line()):
+        pass
+    return line
+
+
+def next_text(chat):
+    return next_line(chat).partition("> ")[2].rstrip("\n")
+
+
 def confirm_each_other(processes, old, options):
     ann = Chat(processes, *options, "--callsign", "M0ABC", "--to", "G4XYZ", **old)
     bob = Chat(processes, *options, "--callsign", "G4XYZ", "--to", "M0ABC")
     for sender, listener in (ann, bob), (bob, ann):
         for number, line in enumerate(LINES, 1):
             sender.type(line)
-            sent = sender.line()
+            sent = next_line(sender)
             assert sent.startswith("[sent ") and (" packets, " in sent) == (line == LINES[-1])
-            assert sender.line().startswith(f"[delivered #{number} ")
-            assert listener.line().endswith(f"> {line}\n")
-    assert ann.leave()[:2] == bob.leave()[:2] == (0, [])
+            assert next_line(sender).startswith(f"[delivered #{number} ")
+            assert next_text(listener) == line
+    assert bob.leave()[:2] == (0, [])
+    status, rest, _ = ann.leave()
+    assert status == 0 and all("] unreadable: " in line for line in rest)
 
 
 @pytest.mark.parametrize("seal", [[], ["--seal"]], ids=["plain", "sealed"])
@@ -56,6 +69,17 @@ def test_over_kiss(old, own_model, model, seal, tmp_path):
 def test_over_our_own_bursts(old, tmp_path):
     with Processes(tmp_path) as processes:
         confirm_each_other(processes, old, ["--radio", "sim", "--port", free_port_pair()])
+
+
+def test_a_long_message_reaches_an_old_station_that_was_never_heard(old, tmp_path):
+    options = "--radio", "sim", "--port", free_port_pair(), "--callsign"
+    with Processes(tmp_path) as processes:
+        ann = Chat(processes, *options, "M0ABC", **old)
+        bob = Chat(processes, *options, "G4XYZ", "--to", "M0ABC")
+        bob.type(LINES[-1])
+        status, marks, _ = bob.leave()
+        assert status == 0 and marks[-1].startswith("[delivered #1 ")
+        assert next_text(ann) == LINES[-1]
 
 
 @pytest.mark.parametrize("old_one_sends", [True, False])
