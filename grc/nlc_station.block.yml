@@ -156,6 +156,14 @@ parameters:
   options: ['False', 'True']
   option_labels: ['Off', 'On']
   hide: ${ 'part' if adaptive else 'all' }
+- id: use_context
+  label: Use Context
+  category: Link
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'none' if use_context else 'part' }
 
 inputs:
 - domain: message
@@ -211,7 +219,7 @@ templates:
         def of_radio(name, own):
             return "getattr(self.%s, '%s', %s)" % (radio, name, own) if radio else own
     %>\
-    nlc.station(callsign=${callsign}, model=${model}, mtu=${mtu}, retries=${retries}, ack_timeout=${ack_timeout}, symbol_rate=${of_radio('symbol_rate', symbol_rate)}, mode=${of_radio('mode', mode)}, turnaround=${'max(self.%s.turnaround, %s)' % (radio, turnaround) if radio else turnaround}, bit_rate=${of_radio('bit_rate', bit_rate)}, duty_cycle=${duty_cycle}, duty_window=${duty_window}, to=${to}, listen=${listen}, seal=${seal}, max_text=${max_text}, max_backlog=${max_backlog}, more_models=${more_models}, memory=${memory}, old_chat=${old_chat}, carrier_sense=${carrier_sense}, adaptive=${adaptive}, bandwidth=${bandwidth}, wait_for_others=${wait_for_others}, morse_id=${morse_id})
+    nlc.station(callsign=${callsign}, model=${model}, mtu=${mtu}, retries=${retries}, ack_timeout=${ack_timeout}, symbol_rate=${of_radio('symbol_rate', symbol_rate)}, mode=${of_radio('mode', mode)}, turnaround=${'max(self.%s.turnaround, %s)' % (radio, turnaround) if radio else turnaround}, bit_rate=${of_radio('bit_rate', bit_rate)}, duty_cycle=${duty_cycle}, duty_window=${duty_window}, to=${to}, listen=${listen}, seal=${seal}, max_text=${max_text}, max_backlog=${max_backlog}, more_models=${more_models}, memory=${memory}, old_chat=${old_chat}, carrier_sense=${carrier_sense}, adaptive=${adaptive}, bandwidth=${bandwidth}, wait_for_others=${wait_for_others}, morse_id=${morse_id}, context=${use_context})
   callbacks:
   - set_to(${to})
 
@@ -240,6 +248,7 @@ documentation: |-
   Bandwidth: the widest signal that it may then choose; 0 is any.
   Wait for Others: a message waits up to 10 s while any signal is in its way.
   Morse ID: identify in Morse too.
+  Use Context: code a message against the last four to the same station. A listener who misses one cannot read on.
 
   `attempt` gives a message each time it is repeated, or goes at a speed that was chosen.
 

@@ -39,6 +39,9 @@ struct Coding {
     std::size_t max_text = max_message_bytes;
     /// Also read the packets of version 1.0's chat whose call sign is short or missing.
     bool old_chat = false;
+    /// Code a message against the last four to the same station. Every node reads such messages,
+    /// but a listener who has missed one cannot read on.
+    bool context = false;
 };
 
 /// Link adaptation, on a radio that has `speeds`.

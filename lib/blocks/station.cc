@@ -31,6 +31,7 @@ node::Settings node_settings(const std::string& callsign, const station::options
     settings.coding = {{::nlc::load_model(options.model)}, options.max_text, options.old_chat};
     for (const std::string& name : options.more_models)
         settings.coding.models.push_back(::nlc::load_model(name));
+    settings.coding.context = options.context;
     settings.memory_file = options.memory;
     settings.auto_confirm = false;
     settings.link.morse_id = options.morse_id;

@@ -270,6 +270,7 @@ std::vector<Transmission> AdaptiveFragmenter::send_turn(bool has_more, Seconds n
     }
     if (!turn.is_poll()) {
         note_content_sent(turn);
+        was_sent_again_ = unanswered_.has_value();
         if (!unanswered_) {
             unanswered_ = turn;
             unanswered_until_ = now + turn.airtime / 2;
@@ -329,13 +330,16 @@ Seconds AdaptiveFragmenter::plan_repeat(unsigned failures, Seconds now)
 void AdaptiveFragmenter::take(const AdaptiveReply& reply, Seconds now)
 {
     const auto* runs = std::get_if<HeldRuns>(&reply.answer);
-    const bool was_repeated = rung_ >= first_calling_rung;
     held_ = HeldBytes(bytes(), runs ? *runs : HeldRuns{{bytes()}});
     // A reply that comes before a turn can have ended is a late one to an earlier turn.
     if (unanswered_ && now >= unanswered_until_ && !link_.channel.is_contended(now)) {
-        // After repeats, nothing tells whether a message that is whole came the first time.
-        learn_from(*unanswered_, runs || !was_repeated ? held_ : HeldBytes(bytes()), now);
+        // What has been sent twice may have come either time, but several losses tell of the speed.
+        if (!was_sent_again_)
+            learn_from(*unanswered_, held_, now);
+        else if (rung_ >= first_calling_rung)
+            learn_from(*unanswered_, HeldBytes(bytes()), now);
     }
+    was_sent_again_ = false;
     unanswered_.reset();
     needs_name_ = false;
     rung_ = 0;

@@ -88,6 +88,7 @@ private:
     /// The first turn with content since the last reply.
     std::optional<Turn> unanswered_;
     Seconds unanswered_until_ = 0;
+    bool was_sent_again_ = false;
     std::optional<Cost> cost_;
 };
 

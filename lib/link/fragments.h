@@ -16,6 +16,10 @@ struct Payload {
     Seconds processing = 0;
     /// It goes whole, with no addresses and no number.
     bool is_datagram = false;
+    /// It relies on what its addressee may lack. If that refuses it, it and the rest of its batch
+    /// are sent again as their `fallback` makes them.
+    bool is_conditional = false;
+    std::function<Payload(const Stop&)> fallback = nullptr;
 };
 
 /// The packets of a message, unsealed. Their sizes do not depend on `number`.

@@ -6,12 +6,16 @@
 namespace nlc::link {
 namespace {
 
-/// In seconds of airtime. A mean spans several fades, and one long burst may lead it.
-constexpr double least_weight = 0.3, greatest_weight = 4, max_total_weight = 8;
+/// In seconds of airtime. A mean spans several fades, and one long burst may lead it. On a still
+/// path a single burst measures well, and a longer mean would only lag.
+constexpr double least_weight = 0.3, greatest_weight = 4, fading_weight = 8, still_weight = 0.8;
 constexpr Seconds weight_lifetime = 120;
 
 /// A burst this far from the mean tells of a new path, and the mean begins anew.
 constexpr double step_on_still_path_db = 3, step_in_fading_db = 10;
+
+/// A still path that sinks from burst to burst by more than noise explains is expected to go on.
+constexpr double trend_gain = 0.4, trend_noise_db = 0.2;
 
 constexpr double fading_gain = 0.3, least_fading_share = 0.25;
 
@@ -35,9 +39,14 @@ void PathEstimator::note_heard(const PathReport& measured, Seconds airtime, Seco
     fading_share_ += (weight_ > 0 ? fading_gain : 1) * (measured.is_fading - fading_share_);
     const bool is_step =
         std::abs(change_db) > (is_fading() ? step_in_fading_db : step_on_still_path_db);
+    if (weight_ > 0)
+        trend_db_ +=
+            trend_gain *
+            (std::clamp(change_db, -step_on_still_path_db, step_on_still_path_db) - trend_db_);
     const double weight = std::clamp(airtime, least_weight, greatest_weight);
     weight_ = is_step ? 0 : weight_ * std::exp((heard_at_ - now) / weight_lifetime);
-    weight_ = std::min(weight_ + weight, max_total_weight);
+    weight_ =
+        std::min(weight_ + weight, is_fading() ? fading_weight : std::max(weight, still_weight));
     mean_dbhz_ += change_db * weight / weight_;
     heard_at_ = now;
 }
@@ -73,6 +82,8 @@ std::optional<Path> PathEstimator::outgoing(Seconds now) const
     path->cn0_dbhz =
         report_->cn0_dbhz + (std::abs(change_db) > step_on_still_path_db ? change_db : 0);
     path->is_fading = path->is_fading || report_->is_fading;
+    if (!path->is_fading)
+        path->cn0_dbhz += std::min(0.0, trend_db_ + trend_noise_db);
     return path;
 }
 

@@ -42,7 +42,7 @@ private:
     bool is_fading() const;
 
     /// A mean in dB, weighted by airtime. No weight means that nothing has been heard.
-    double mean_dbhz_ = 0, weight_ = 0, fading_share_ = 0;
+    double mean_dbhz_ = 0, weight_ = 0, fading_share_ = 0, trend_db_ = 0;
     Seconds heard_at_ = 0;
 
     std::optional<PathReport> report_;

@@ -132,7 +132,9 @@ void Sender::drop_ended()
     for (auto entry = queues_.begin(); entry != queues_.end();) {
         auto& [first, rest] = entry->second;
         if (first->has_ended()) {
-            pending_ -= first->messages();
+            const std::vector<Outgoing> fallbacks = first->take_fallbacks();
+            rest.insert(rest.begin(), fallbacks.begin(), fallbacks.end());
+            pending_ -= first->messages() - fallbacks.size();
             if (rest.empty()) {
                 entry = queues_.erase(entry);
                 continue;

@@ -25,7 +25,7 @@ constexpr std::size_t batch_overhead_bytes = 3, broadcast_overhead_bytes = 20;
 } // namespace
 
 Transfer::Transfer(LinkState& link, Outgoing message)
-    : link_(link), first_(std::move(message)), messages_{{first_.id, {}}}
+    : link_(link), first_(std::move(message)), messages_{{first_.id, {}, first_.was_sent}}
 {
 }
 
@@ -53,8 +53,9 @@ void Transfer::make_payloads(std::deque<Outgoing>& queued, Seconds now, const St
     const auto add = [&](Outgoing& message) {
         Payload payload = message.make_payload(stop);
         message.make_payload = [payload](const Stop&) { return payload; };
-        messages.push_back(
-            {message.id, cost_of(link_.settings, link_.timing.radio(), payload, to())});
+        messages.push_back({message.id,
+                            cost_of(link_.settings, link_.timing.radio(), payload, to()),
+                            message.was_sent});
         payloads.push_back(std::move(payload));
     };
     try {
@@ -227,7 +228,8 @@ void Transfer::report_sent(LinkEvents& events)
 {
     if (!std::exchange(has_reported_sent_, true))
         for (std::size_t index = 0; index < messages_.size(); ++index)
-            events.emplace_back(status(index, Status::State::sent));
+            if (!messages_[index].was_sent)
+                events.emplace_back(status(index, Status::State::sent));
 }
 
 void Transfer::abandon_if_adaptive(LinkEvents& events)
@@ -435,6 +437,11 @@ void Transfer::confirm(std::uint32_t unreadable, const std::optional<Signal>& re
     report_sent(events);
     for (std::size_t index = 0; index < messages_.size(); ++index) {
         if (unreadable >> index & 1) {
+            if (const Payload& payload = payloads_[index];
+                payload.fallback && (payload.is_conditional || !fallbacks_.empty())) {
+                fallbacks_.push_back({messages_[index].id, to(), payload.fallback, true});
+                continue;
+            }
             MessageStatus failed = status(index, Status::State::failed);
             failed.cause = "the other station cannot read it, or cannot keep it: it lacks the "
                            "model, has a lower max_text, or a full disk";

@@ -14,6 +14,8 @@ struct Outgoing {
     std::string to;
     /// Called once the message is next to go. If it throws InputError, the message fails.
     std::function<Payload(const Stop&)> make_payload;
+    /// This is its fallback, and it has been reported as sent.
+    bool was_sent = false;
 };
 
 /// ARQ for one message, or a batch of them, from its first packet until it ends: the tries, the
@@ -64,12 +66,15 @@ public:
     Seconds last_sent_at() const { return last_sent_at_; }
     /// Whether it must be answered by a certain time.
     bool has_deadline() const { return gives_up_at_ < never; }
+    /// Once it has ended: the messages that are to go again, ahead of all others.
+    std::vector<Outgoing> take_fallbacks() { return std::move(fallbacks_); }
     bool has_ended() const { return has_ended_; }
 
 private:
     struct Message {
         std::uint64_t id;
         Cost cost;
+        bool was_sent;
     };
 
     std::size_t room_in_batch(Seconds now) const;
@@ -101,6 +106,7 @@ private:
     Outgoing first_;
     std::vector<Message> messages_;
     std::vector<Payload> payloads_;
+    std::vector<Outgoing> fallbacks_;
 
     std::uint32_t number_ = 0;
     std::optional<FixedFragmenter> fixed_;

@@ -2,6 +2,8 @@
 
 #include "codecs/codec.h"
 
+#include <algorithm>
+
 namespace nlc::node {
 namespace {
 
@@ -30,20 +32,25 @@ FrameReader::FrameReader(const Coding& coding)
 {
 }
 
-Decoded FrameReader::read(ByteView frame, bool may_be_long, std::optional<Seconds> now,
-                          const Stop& stop)
+Decoded FrameReader::read(ByteView frame, const std::vector<Context>& contexts, bool may_be_long,
+                          std::optional<Seconds> now, const Stop& stop)
 {
+    // Of two that pass the check, nothing tells which is right.
+    const auto fits = [&](const Context& one) { return short_text_.fits(frame, one); };
+    const Context context = std::count_if(contexts.begin(), contexts.end(), fits) == 1
+                                ? *std::find_if(contexts.begin(), contexts.end(), fits)
+                                : Context("");
     const Decoder& decoder = may_be_long ? long_text_ : one_packet_;
     if (!now || max_text_ <= short_text_bytes)
-        return decoder.decode(frame, stop);
+        return decoder.decode(frame, context, stop);
     try {
-        return short_text_.decode(frame, stop);
+        return short_text_.decode(frame, context, stop);
     } catch (const TextTooLong&) {
         if (*now < short_texts_until_)
             throw NotNow();
     }
     try {
-        Decoded decoded = decoder.decode(frame, stop);
+        Decoded decoded = decoder.decode(frame, context, stop);
         charge_for(decoded, frame.size(), *now);
         return decoded;
     } catch (const DecodeError&) {

@@ -27,8 +27,10 @@ public:
     };
 
     /// With `may_be_long` the limit is `max_text`, and else that of one packet. Without `now`, as
-    /// for a recording, no frame is put off. Throws DecodeError.
-    Decoded read(ByteView frame, bool may_be_long, std::optional<Seconds> now, const Stop& stop);
+    /// for a recording, no frame is put off. A frame that needs a context must fit exactly one of
+    /// `contexts`. Throws DecodeError.
+    Decoded read(ByteView frame, const std::vector<Context>& contexts, bool may_be_long,
+                 std::optional<Seconds> now, const Stop& stop);
 
     /// Whether an encoder would have written this, as far as a short text's work can tell.
     bool is_canonical(ByteView frame, const Stop& stop) const;

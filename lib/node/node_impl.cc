@@ -51,10 +51,10 @@ Seconds Node::Impl::advance_to(Seconds now)
 std::uint64_t Node::Impl::send(std::string text, std::string_view to)
 {
     std::string addressee = link_.checked_addressee(to);
-    text_.require_within_limit(text);
+    text_.writer().require_within_limit(text);
     link_.send(
-        {last_sent_id_ + 1, std::move(addressee), [this, text = std::move(text)](const Stop& stop) {
-             return TextLink::payload_of(text_.frame_of(text, stop), text.size());
+        {last_sent_id_ + 1, addressee, [this, addressee, text = std::move(text)](const Stop& stop) {
+             return text_.writer().next_payload(text, addressee, stop);
          }});
     return ++last_sent_id_;
 }
@@ -81,7 +81,8 @@ Cost Node::Impl::estimate(std::string_view text, std::string_view to, const Stop
 {
     const std::string addressee = link_.checked_addressee(to);
     return link::cost_of(link_.settings(), radio_(),
-                         TextLink::payload_of(text_.frame_of(text, stop), text.size()), addressee);
+                         FrameWriter::payload_of(text_.writer().frame_of(text, stop), text.size()),
+                         addressee);
 }
 
 void Node::Impl::hear(ByteView packet, Seconds now, std::optional<Signal> signal, const Stop& stop)
@@ -203,6 +204,8 @@ std::vector<Event> Node::Impl::events()
 void Node::Impl::sort_link_events()
 {
     const auto sort = [this](auto& event) {
+        if constexpr (std::is_same_v<decltype(event), Status&>)
+            text_.writer().note(event);
         if constexpr (std::is_same_v<decltype(event), Transmission&>)
             transmissions_.push_back(std::move(event));
         else

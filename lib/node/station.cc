@@ -80,16 +80,16 @@ Prepared Station::prepare(std::string_view text, std::string_view to, const Stop
 {
     Prepared message;
     message.to = impl_->link.checked_addressee(to);
-    message.frame = impl_->text.frame_of(text, stop);
+    message.frame = impl_->text.writer().frame_of(text, stop);
     message.text_bytes = text.size();
     message.cost = cost_of(impl_->link.settings(), profile_of(impl_->settings),
-                           node::TextLink::payload_of(message.frame, text.size()), message.to);
+                           node::FrameWriter::payload_of(message.frame, text.size()), message.to);
     return message;
 }
 
 void Station::send(Prepared message, std::uint64_t id)
 {
-    Payload payload = node::TextLink::payload_of(std::move(message.frame), message.text_bytes);
+    Payload payload = node::FrameWriter::payload_of(std::move(message.frame), message.text_bytes);
     impl_->link.send({id, impl_->link.checked_addressee(message.to),
                       [payload = std::move(payload)](const Stop&) { return payload; }});
 }

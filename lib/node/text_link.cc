@@ -1,16 +1,11 @@
 #include "node/text_link.h"
 
-#include "coding/seal.h"
+#include "coding/bytes.h"
 #include "link/batch.h"
 #include "node/old_chat.h"
 
-#include <fmt/core.h>
-
 namespace nlc::node {
 namespace {
-
-/// A predictive model on a slow computer.
-constexpr Seconds decoding_time_per_byte = 0.5e-3;
 
 Coding checked(Coding coding)
 {
@@ -27,32 +22,6 @@ TextLink::TextLink(LinkSettings settings, Coding coding, RadioProfile radio, Byt
     : link_(std::move(settings), std::move(radio), memory), coding_(checked(std::move(coding))),
       frames_(coding_)
 {
-}
-
-void TextLink::require_within_limit(std::string_view text) const
-{
-    if (text.size() > coding_.max_text)
-        throw InputError(fmt::format(
-            "the message is longer than max_text, {} bytes; split it, or raise that at both ends",
-            coding_.max_text));
-}
-
-Bytes TextLink::frame_of(std::string_view text, const Stop& stop) const
-{
-    require_within_limit(text);
-    const Model& model = *coding_.models.front();
-    Bytes frame = encode(model, text, {}, stop);
-    if (static_cast<std::uint8_t>(frame.front()) < first_user_tag)
-        return frame;
-    // Another model may have the same tag, and would read fluent, false text. A seal covers the
-    // fingerprint. Where it eats the gain, the text goes as it is.
-    frame = sealed(frame, model.fingerprint());
-    return frame.size() <= text.size() ? frame : Bytes(1, '\0').append(text);
-}
-
-link::Payload TextLink::payload_of(Bytes frame, std::size_t text_bytes)
-{
-    return {std::move(frame), text_bytes > max_packet_text, decoding_time_per_byte * text_bytes};
 }
 
 std::optional<Arrival> TextLink::hear(ByteView bytes, const std::optional<Signal>& signal,
@@ -102,12 +71,22 @@ std::optional<Arrival> TextLink::read(link::Delivery delivery, Seconds now, cons
             return frames.size() == 1 ? whole : 1 + whole * frame.size() / payload.size();
         };
         try {
-            Decoded decoded = decode(frame, delivery.is_fragmented, now, stop);
+            Decoded decoded = decode(frame, delivery.is_fragmented, now, stop,
+                                     needs_context(frame) ? received_.contexts(data.from, data.to)
+                                                          : std::vector<Context>());
+            if (!data.to.empty())
+                received_.add(data.from, data.to, decoded.text);
             arrival.messages.push_back({data.from, data.to, std::move(decoded.text), decoded.model,
                                         frame.size(), share_of(data.fragments),
                                         share_of(delivery.packet_bytes)});
         } catch (const FrameReader::NotNow&) {
             throw;
+        } catch (const ContextError& error) {
+            // Its sender will code it anew, and those after it must not overtake it.
+            arrival.unreadable |= ~0u << index;
+            if (link_.settings().listen)
+                refusals.emplace_back(Unreadable{data.from, error.what()});
+            break;
         } catch (const DecodeError& error) {
             arrival.unreadable |= 1u << index;
             refusals.emplace_back(Unreadable{data.from, error.what()});
@@ -122,9 +101,10 @@ std::optional<Arrival> TextLink::read(link::Delivery delivery, Seconds now, cons
     return arrival;
 }
 
-Decoded TextLink::decode(ByteView frame, bool may_be_long, Seconds now, const Stop& stop)
+Decoded TextLink::decode(ByteView frame, bool may_be_long, Seconds now, const Stop& stop,
+                         const std::vector<Context>& contexts)
 {
-    return frames_.read(frame, may_be_long,
+    return frames_.read(frame, contexts, may_be_long,
                         link_.radio().is_replay ? std::nullopt : std::optional(now), stop);
 }
 

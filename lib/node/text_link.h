@@ -2,6 +2,7 @@
 
 #include "link/link.h"
 #include "node/frame_reader.h"
+#include "node/frame_writer.h"
 
 namespace nlc::node {
 
@@ -24,10 +25,8 @@ public:
     link::Link& link() { return link_; }
     const link::Link& link() const { return link_; }
 
-    /// These two throw InputError. Any thread may call them.
-    void require_within_limit(std::string_view text) const;
-    Bytes frame_of(std::string_view text, const Stop& stop) const;
-    static link::Payload payload_of(Bytes frame, std::size_t text_bytes);
+    FrameWriter& writer() { return writer_; }
+    const FrameWriter& writer() const { return writer_; }
 
     /// Takes a packet, a plain frame, or a packet of version 1.0's chat. Returns the text that it
     /// completes, which comes after the `events` that it adds.
@@ -38,11 +37,14 @@ private:
     /// These throw DecodeError.
     std::optional<Arrival> read(link::Delivery delivery, Seconds now, const Stop& stop,
                                 link::LinkEvents& events);
-    Decoded decode(ByteView frame, bool may_be_long, Seconds now, const Stop& stop);
+    Decoded decode(ByteView frame, bool may_be_long, Seconds now, const Stop& stop,
+                   const std::vector<Context>& contexts = {});
 
     link::Link link_;
     const Coding coding_;
     FrameReader frames_;
+    FrameWriter writer_{coding_, link_.settings().callsign};
+    RecentTexts received_;
 };
 
 } // namespace nlc::node

@@ -1,4 +1,4 @@
-// Records the questions that context frames ask, for train.py to fit their perceptrons to.
+// Records the questions that context frames ask, for fit.py to fit their perceptrons to.
 // usage: nlc-record-context TOKEN_FILE NUMBER_FILE < SAMPLES
 // A sample is a line: a model, a context in hex and a message in hex, apart by tabs. A record is
 // i32s: the sample's number, the question, the answer, the prior, and the features.

@@ -27,8 +27,10 @@ class Path:
         self.random = np.random.default_rng(1)
 
     def step(self, snr_db: float) -> list[Event]:
-        noise_power = LEVEL**2 / 2 / 10 ** (snr_db / 10) * (RATE / 2) / NOISE_BANDWIDTH_HZ
-        heard = self.played[::-1] + self.random.normal(0, math.sqrt(noise_power), self.played.shape)
+        # The noise stays as it is, since a rise in it would look like somebody's signal.
+        noise_power = LEVEL**2 / 2 * (RATE / 2) / NOISE_BANDWIDTH_HZ
+        noise = self.random.normal(0, math.sqrt(noise_power), self.played.shape)
+        heard = (10 ** (snr_db / 20) * self.played[::-1] + noise) / 2
         self.played[:] = self.sender.process(heard[0]), self.addressee.process(heard[1])
         return self.addressee.events() + self.sender.events()
 

@@ -83,7 +83,20 @@ BOOST_AUTO_TEST_CASE(the_path_is_remembered_in_both_directions)
     band.deliver({"Weak, but yes."}, bob);
     band.deliver({"Good."});
     BOOST_TEST(band.delivered == 3u);
-    BOOST_TEST(band.sent.size() == 4u);
+    for (const Band::Sent& one : band.sent)
+        BOOST_TEST(one.speed->symbol_rate <= 75);
+}
+
+BOOST_AUTO_TEST_CASE(a_path_that_sinks_steadily_is_followed_with_few_repeats)
+{
+    Band band;
+    std::size_t messages = 0;
+    for (double snr = 15; snr > -18; snr -= 0.7, ++messages) {
+        band.set_snr(snr);
+        band.deliver({noise(90)});
+    }
+    BOOST_TEST(band.delivered == messages);
+    BOOST_TEST(band.sent_by(ann).size() < 1.4 * messages);
 }
 
 BOOST_AUTO_TEST_CASE(no_message_fails_when_the_path_steps_in_its_midst)

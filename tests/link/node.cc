@@ -163,6 +163,82 @@ BOOST_FIXTURE_TEST_CASE(the_longest_message_of_version_1_0_goes_and_a_longer_one
     BOOST_TEST((bob.all<Received>().at(0).text == noise(65536)));
 }
 
+BOOST_AUTO_TEST_CASE(contexts_shorten_a_series_and_lose_nothing_to_losses_and_restarts)
+{
+    for (const bool adapts : {false, true}) {
+        const auto settings = [](const char* callsign, bool context) {
+            return with(settings_of(callsign), [&](Settings& it) {
+                it.coding.models = {load_model("world")};
+                it.coding.context = context;
+                it.link.arq.retries = 2;
+            });
+        };
+        Pair pair(settings("M0ABC", true), settings("G4XYZ", false));
+        std::optional<Peer> restarted;
+        if (adapts)
+            pair.ann.radio = adaptive_profile({"robust", 9600}, {}, 100, false);
+        pair.signal = Signal{10, 0, Speed{"robust", 9600}};
+        Texts expected, shown;
+        for (int round = 0; round < 12; ++round) {
+            if (round % 5 == 0)
+                restarted.emplace(settings("G4XYZ", false)).radio = pair.ann.radio;
+            pair.is_connected = round != 7;
+            for (int report = 3 * round; report < 3 * round + 3; ++report) {
+                const std::string text = report % 7 == 4
+                                             ? "Unrelated words."
+                                             : "{id:buoy2,seq:" + std::to_string(report) +
+                                                   ",wave_m:1.2,wind_kn:14,battery:ok}";
+                pair.ann.node.send(text, "G4XYZ");
+                if (pair.is_connected)
+                    expected.push_back(text);
+            }
+            for (; pair.ann.node.pending() > 0; pair.now += 0.05) {
+                pair.carry(pair.ann, *restarted);
+                pair.carry(*restarted, pair.ann);
+            }
+            for (const Received& received : restarted->all<Received>())
+                shown.push_back(received.text);
+            if (round == 3)
+                BOOST_TEST(restarted->all<Received>().at(0).frame_bytes < 10u);
+            BOOST_TEST(restarted->all<Unreadable>().empty());
+            restarted->events.clear();
+        }
+        BOOST_TEST(shown == expected, each);
+        const Texts states = pair.ann.states();
+        BOOST_TEST(std::count(states.begin(), states.end(), "delivered") == 33);
+        BOOST_TEST(std::count(states.begin(), states.end(), "sent") <= 36);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_message_that_its_receiver_cannot_keep_fails_at_once)
+{
+    Pair pair(settings_of("M0ABC"),
+              with(settings_of("G4XYZ"), [](Settings& it) { it.auto_confirm = false; }));
+    pair.ann.node.send("Keep this.", "G4XYZ");
+    pair.run_for(0.2);
+    pair.bob.node.refuse(pair.bob.all<Received>().at(0).id, pair.now);
+    pair.run_for(0.5);
+    BOOST_TEST(pair.ann.states() == link::given_up, each);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_final_ssid_of_0_does_not_count, Pair)
+{
+    ann.node.send("Either way.", "G4XYZ-0");
+    run_for(1);
+    BOOST_TEST(ann.states() == link::confirmed, each);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_message_waits_for_a_foreign_signal_but_not_for_ever, Pair)
+{
+    ann.radio.carrier_sense = true;
+    ann.node.set_occupied(true, now);
+    ann.node.send("Sorry to interrupt.");
+    run_for(9);
+    BOOST_TEST(ann.sent.empty());
+    run_for(2);
+    BOOST_TEST(ann.sent.size() == 1u);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 } // namespace nlc::node

@@ -69,13 +69,14 @@ struct Pair {
         for (const Transmission& transmission : from.node.poll(now)) {
             from.sent.push_back(transmission.packet);
             if (is_connected)
-                to.node.hear(transmission.packet, now);
+                to.node.hear(transmission.packet, now, signal);
         }
     }
 
     Peer ann, bob;
     Seconds now = 1.8e9;
     bool is_connected = true;
+    std::optional<Signal> signal;
 };
 
 inline Settings with(Settings settings, const std::function<void(Settings&)>& change)

@@ -65,6 +65,8 @@ public:
         double bandwidth = 0;
         bool wait_for_others = true;
         bool morse_id = false;
+        /// Code a message against the last four to the same station.
+        bool context = false;
     };
 
     /// \param callsign 1 to 16 letters, digits, '/' and '-'; without one it only listens

@@ -15,14 +15,14 @@ station::sptr make_station(const std::string& callsign, const Name& model, std::
                            bool listen, bool seal, std::size_t max_text, std::size_t max_backlog,
                            const std::vector<Name>& more_models, const Name& memory, bool old_chat,
                            std::optional<bool> carrier_sense, bool adaptive, double bandwidth,
-                           bool wait_for_others, bool morse_id)
+                           bool wait_for_others, bool morse_id, bool context)
 {
     return station::make(
         callsign,
         {model,         mtu,      retries,     ack_timeout,           symbol_rate, mode,
          turnaround,    bit_rate, duty_cycle,  duty_window,           to,          listen,
          seal,          max_text, max_backlog, texts_of(more_models), memory,      old_chat,
-         carrier_sense, adaptive, bandwidth,   wait_for_others,       morse_id});
+         carrier_sense, adaptive, bandwidth,   wait_for_others,       morse_id,    context});
 }
 
 void bind_radio_reporter(py::module_& module)
@@ -73,7 +73,8 @@ void bind_station(py::module_& module)
              "more_models"_a = py::tuple(), "memory"_a = usual.memory,
              "old_chat"_a = usual.old_chat, "carrier_sense"_a = py::none(),
              "adaptive"_a = usual.adaptive, "bandwidth"_a = usual.bandwidth,
-             "wait_for_others"_a = usual.wait_for_others, "morse_id"_a = usual.morse_id)
+             "wait_for_others"_a = usual.wait_for_others, "morse_id"_a = usual.morse_id,
+             "context"_a = usual.context)
         .def("callsign", &station::callsign)
         .def("listening", &station::listening, "Whether it never transmits.")
         .def("to", &station::to)

@@ -34,6 +34,7 @@ public:
         read("duty_window", settings.link.duty.window);
         read("max_text", settings.coding.max_text);
         read("old_chat", settings.coding.old_chat);
+        read("context", settings.coding.context);
         read("auto_confirm", settings.auto_confirm);
         read("adaptive", settings.adaptation.is_on);
         read("bandwidth", settings.adaptation.bandwidth);

@@ -1,6 +1,6 @@
 """Fits a perceptron to the records of nlc-record-context, and writes its weights.
 
-usage: train.py token|number RECORDS OUTPUT
+usage: fit.py token|number RECORDS OUTPUT
 """
 
 import sys
