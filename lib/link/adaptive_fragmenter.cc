@@ -77,7 +77,7 @@ std::size_t AdaptiveFragmenter::bytes_in_a_turn(LinkState& link, const std::stri
         return 0;
     const Timing& timing = link.timing;
     const RateControl control(timing, estimator, now);
-    const Speed reply = control.reply_speed(control.best_duration_code(*incoming, timing.slack()),
+    const Speed reply = control.reply_speed(control.best_duration_code(*incoming),
                                             short_reply_bytes, incoming->is_fading);
     const RateControl::Load load =
         load_of(timing, max_payload_bytes, timing.airtime(short_reply_bytes, reply));
@@ -129,14 +129,12 @@ void AdaptiveFragmenter::plan_reply(Turn& turn, const RateControl& control, cons
 {
     const Timing& timing = link_.timing;
     const std::size_t longest_reply = short_reply_bytes + longer_reply_bytes + name_.to.size();
-    std::optional<Path> incoming = lowered(peer.path.incoming(now));
+    std::optional<Path> incoming = lowered(peer.path.with_trend(peer.path.incoming(now)));
     turn.duration_code = peer.least_duration_code;
     if (incoming) {
         // The reply to a named packet is as cautious as a call.
         incoming->is_fading = incoming->is_fading || turn.is_named;
-        turn.duration_code = std::max(
-            turn.duration_code,
-            control.best_duration_code(*incoming, timing.slack() + 2 * timing.turnaround()));
+        turn.duration_code = std::max(turn.duration_code, control.best_duration_code(*incoming));
     }
     if (const std::optional<int> halvings = rung_at(rung_).halvings; halvings || !incoming) {
         const Speed calling = control.calling_speed(halvings.value_or(0), short_reply_bytes);

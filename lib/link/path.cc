@@ -82,7 +82,12 @@ std::optional<Path> PathEstimator::outgoing(Seconds now) const
     path->cn0_dbhz =
         report_->cn0_dbhz + (std::abs(change_db) > step_on_still_path_db ? change_db : 0);
     path->is_fading = path->is_fading || report_->is_fading;
-    if (!path->is_fading)
+    return with_trend(path);
+}
+
+std::optional<Path> PathEstimator::with_trend(std::optional<Path> path) const
+{
+    if (path && !path->is_fading)
         path->cn0_dbhz += std::min(0.0, trend_db_ + trend_noise_db);
     return path;
 }

@@ -23,7 +23,8 @@ public:
     std::optional<Path> incoming(Seconds now) const;
     /// Where there is no report, or the other direction has changed since, reciprocity fills in.
     std::optional<Path> outgoing(Seconds now) const;
-    bool has_report() const { return report_.has_value(); }
+    /// What the next burst will meet. `outgoing` has this in it.
+    std::optional<Path> with_trend(std::optional<Path> path) const;
 
     /// Outer-loop link adaptation: a segment that was given these odds did or did not arrive.
     void note_outcome(double odds, bool has_arrived);

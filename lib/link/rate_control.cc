@@ -15,8 +15,9 @@ constexpr double still_slope_db = 0.35, fading_slope_db = 1.8, fades_per_second 
 /// A logistic curve of this scale is like a normal one of unit deviation.
 constexpr double slope_per_deviation = 0.55;
 
-/// Beyond the airtime of a repeat, a turn that brings no reply costs a timeout and a backoff.
-constexpr double overheads_per_timeout = 2.5;
+/// Beyond the airtime of a repeat, a turn that brings no reply costs a timeout, a backoff and a
+/// slower poll.
+constexpr double overheads_per_timeout = 4;
 constexpr int counted_rounds = 4;
 
 } // namespace
@@ -149,8 +150,9 @@ std::uint8_t RateControl::least_duration_code() const
     return duration_code_for(reply_speed(0, short_reply_bytes, true));
 }
 
-std::uint8_t RateControl::best_duration_code(const Path& incoming, Seconds repeat) const
+std::uint8_t RateControl::best_duration_code(const Path& incoming) const
 {
+    const Seconds repeat = 2 * (timing_.slack() + 2 * timing_.turnaround());
     std::uint8_t best = max_duration_code;
     Seconds least = never;
     for (std::uint8_t code = least_duration_code(); code <= max_duration_code; ++code) {

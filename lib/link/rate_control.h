@@ -34,8 +34,8 @@ public:
     /// Whether a packet fits the radio, the MTU and the duty cycle.
     bool can_send(std::size_t packet_bytes, const Speed& speed) const;
 
-    /// How long to let a reply take, if losing it costs `repeat` more.
-    std::uint8_t best_duration_code(const Path& incoming, Seconds repeat) const;
+    /// How long to let a reply take.
+    std::uint8_t best_duration_code(const Path& incoming) const;
     /// The most sensitive speed whose short reply takes no longer, or else the quickest.
     Speed reply_speed(std::uint8_t duration_code, std::size_t packet_bytes, bool is_fading) const;
     std::uint8_t duration_code_for(const Speed& speed) const;

@@ -27,6 +27,7 @@ struct Band : HalfDuplexChannel {
         };
         on_status = [this](std::size_t, const Status& status) {
             delivered += status.state == Status::State::delivered;
+            tries += status.state == Status::State::sent ? 0 : status.tries;
             failed += status.state == Status::State::failed;
         };
     }
@@ -58,7 +59,7 @@ struct Band : HalfDuplexChannel {
 
     std::vector<Sent> sent;
     std::map<std::size_t, Texts> shown, senders;
-    std::size_t delivered = 0, failed = 0;
+    std::size_t delivered = 0, failed = 0, tries = 0;
 };
 
 BOOST_AUTO_TEST_SUITE(adaptation)
@@ -96,7 +97,7 @@ BOOST_AUTO_TEST_CASE(a_path_that_sinks_steadily_is_followed_with_few_repeats)
         band.deliver({noise(90)});
     }
     BOOST_TEST(band.delivered == messages);
-    BOOST_TEST(band.sent_by(ann).size() < 1.4 * messages);
+    BOOST_TEST(band.tries < 1.3 * messages);
 }
 
 BOOST_AUTO_TEST_CASE(no_message_fails_when_the_path_steps_in_its_midst)
