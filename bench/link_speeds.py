@@ -6,13 +6,13 @@ It needs python3-scipy. `thresholds` is the formula of lib/modem/speeds.cc.
 """
 
 import sys
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, special
 
-Values = NDArray[Any]
+Values: TypeAlias = NDArray[Any]
 
 LOGIT_OF_90_PERCENT = np.log(9)
 # Keeps one freak trial from moving a fit.
@@ -40,7 +40,7 @@ SPANS = {"robust": 512, "fast": 192, "brief": 288}
 LEAST_BYTES = np.array([0, 0, 0, 0, 11, 22, 35, 55, 23, 37, 51])
 STILL_HEADER_DB = np.array([-4.8, -1, -4.3])
 FADING_HEADER_DB = np.array([-6.5, -1.5, -5])
-GUESSES = {
+GUESSES: dict[str, list[float]] = {
     "still_db": [guess for _, guess in MODES.values()],
     "fading_db": [1.0] * len(MODES),
     "size_db": [0.4],
@@ -74,7 +74,8 @@ def thresholds(trials: Values, constants: dict[str, Values]) -> tuple[Values, Va
     body += (constants["slow_rate"][is_turbo.astype(int)] / rate) ** 2
     head = FADING_HEADER_DB[header] + FADE_DB * in_head
     flatness = np.where(is_mobile, 1, 1 / (1 + (rate / 300) ** 2))
-    faded = 2 * np.logaddexp(body / 2, head / 2) + np.polyval(constants["flat_db"], still) * flatness
+    faded = 2 * np.logaddexp(body / 2, head / 2)
+    faded += np.polyval(constants["flat_db"], still) * flatness
     faded += constants["mobile_db"] * is_mobile
     in_either = in_body + (in_head - in_body) * special.expit((head - body) / 2)
     slope = np.polyval(FADING_SLOPE_DB, in_either)
