@@ -27,7 +27,8 @@ constexpr double allowance_per_symbol = 2, max_allowance = 250'000;
 // Long ones leave this much, so that short ones always get their turn.
 constexpr double short_burst_symbols = 4000, allowance_for_short_bursts = 20'000;
 
-// A failure with a header that is less than clear is reported if it has this much, and a body.
+// A failure with a header that is less than clear is reported if it has this much, and a body, and
+// no interference can have made those.
 constexpr double min_reported_evidence = 24;
 
 // The longest header, with room: a disturbance can hide a burst that starts so many symbols away.
@@ -111,11 +112,15 @@ void RateReceiver::search(const Sample* samples, std::size_t count)
     for (const auto& demodulator : demodulators_)
         for (Detection& detection : demodulator->search(stream_)) {
             // Evidence is reckoned for white noise. Under interference the second search decides.
-            detection.clear &= second_searchers_.empty() || detection.match > min_undisturbed_match;
+            if (!second_searchers_.empty()) {
+                if (!detection.clear)
+                    continue;
+                detection.clear = detection.match > min_undisturbed_match;
+            }
             arrivals_.admit(detection, *demodulator);
         }
 
-    const double undisturbed = weighted_.searched().end() - weighted_.last_disturbance();
+    const double undisturbed = weighted_.searched().end() - weighted_.last_interference();
     if (undisturbed > disturbed_symbols * stream_.samples_per_symbol)
         second_searchers_.clear();
     else if (second_searchers_.empty())
@@ -218,8 +223,9 @@ std::optional<ReceivedBurst> RateReceiver::read(Arrival arrival)
         if (!arrivals_.note_delivered(detection, *result.payload))
             return std::nullopt;
     } else {
-        const bool was_a_burst =
-            detection.clear || (result.has_body && detection.evidence >= min_reported_evidence);
+        const bool is_quiet = weighted_.last_interference() < detection.position.start;
+        const bool was_a_burst = detection.clear || (is_quiet && result.has_body &&
+                                                     detection.evidence >= min_reported_evidence);
         if (arrival.shadowed || !was_a_burst)
             return std::nullopt;
         arrivals_.note_failed(arrival);

@@ -64,7 +64,7 @@ private:
     WeightedStream weighted_;
     /// They read every burst. At the given rate they search the plain stream, else the weighted.
     Demodulators demodulators_;
-    /// At the given rate these search the weighted stream too, while it differs from the plain one.
+    /// At the given rate these search the weighted stream too, while there is interference.
     Demodulators second_searchers_;
     Arrivals arrivals_;
     ChaseCombiner combiner_;

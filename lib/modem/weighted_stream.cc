@@ -12,6 +12,8 @@
 namespace nlc::modem {
 namespace {
 
+using Floor = InterferenceWeighter::Floor;
+
 // Far beyond any radio's scale, and still safe to square and sum as a float.
 constexpr float max_sample_power = 1e24f;
 // An excerpt keeps 1.2 symbol rates each side, which leaves room for drift.
@@ -32,13 +34,30 @@ double frame_symbols_at(double symbol_rate)
 InterferenceWeighter::Settings excerpt_settings(std::size_t weighting, double frame_symbols)
 {
     constexpr double passband = 0.55;
-    constexpr std::size_t steady_floor = 31;
     const std::array<InterferenceWeighter::Settings, WeightedStream::weightings> all = {{
-        {frame_symbols, 1, passband, steady_floor},
-        {2 * frame_symbols, 1, passband, steady_floor}, // for slow tones
-        {frame_symbols / 2, 2, passband, 1},            // for quick ones, and an AGC
+        {frame_symbols, 1, passband, Floor::fixed},
+        {2 * frame_symbols, 1, passband, Floor::fixed},    // for slow tones
+        {frame_symbols / 2, 2, passband, Floor::followed}, // for quick ones, and an AGC
     }};
     return all.at(weighting);
+}
+
+/// The floor of an excerpt's quieter frames.
+float floor_of(const Samples& samples, double samples_per_symbol,
+               InterferenceWeighter::Settings settings)
+{
+    settings.floor = Floor::followed;
+    InterferenceWeighter weighter(samples_per_symbol, settings);
+    std::vector<float> floors;
+    Samples unused;
+    for (std::size_t done = 0; done + weighter.hop() <= samples.size(); done += weighter.hop()) {
+        weighter.process(&samples[done], weighter.hop(), unused);
+        // The first frames reach back before the excerpt.
+        if (!unused.empty())
+            floors.push_back(weighter.floor());
+    }
+    constexpr double quieter_share = 0.35;
+    return floors.empty() ? weighter.floor() : quantile(std::move(floors), quieter_share);
 }
 
 } // namespace
@@ -46,9 +65,10 @@ InterferenceWeighter::Settings excerpt_settings(std::size_t weighting, double fr
 WeightedStream::WeightedStream(const Stream& plain, double symbol_rate, double passband)
     : frame_symbols_(frame_symbols_at(symbol_rate)),
       suppressor_(passband / plain.samples_per_symbol),
-      weighter_(plain.samples_per_symbol, {frame_symbols_, 2, passband, 1}), suppressed_(plain),
-      searched_(plain), last_crash_(-std::numeric_limits<double>::infinity()),
-      last_disturbance_(last_crash_),
+      weighter_(plain.samples_per_symbol, {frame_symbols_, 2, passband, Floor::searched}),
+      suppressed_(plain), searched_(plain),
+      last_interference_(-std::numeric_limits<double>::infinity()),
+      last_disturbance_(last_interference_),
       excerpt_decimation_(std::max(1.0, plain.samples_per_symbol / excerpt_samples_per_symbol)),
       empty_excerpt_(plain.samples_per_symbol / excerpt_decimation_)
 {
@@ -64,6 +84,7 @@ void WeightedStream::process(const Samples& samples)
         [](Sample x) { return !(std::norm(x) < max_sample_power); }, 0);
 
     const std::size_t crashes = suppressor_.crashes(), disturbed = weighter_.disturbed_frames();
+    const std::size_t interfered = weighter_.interfered_frames();
     Samples quieter;
     suppressor_.process(held.data() + first, samples.size(), quieter);
     std::copy(quieter.begin(), quieter.end(),
@@ -72,7 +93,9 @@ void WeightedStream::process(const Samples& samples)
     weighter_.process(quieter.data(), quieter.size(), searched_.samples);
 
     if (suppressor_.crashes() != crashes)
-        last_disturbance_ = last_crash_ = suppressed_to_;
+        last_disturbance_ = last_interference_ = suppressed_to_;
+    if (weighter_.interfered_frames() != interfered)
+        last_interference_ = std::max(last_interference_, searched_.end());
     if (weighter_.disturbed_frames() != disturbed)
         last_disturbance_ = std::max(last_disturbance_, searched_.end());
 }
@@ -97,9 +120,11 @@ std::optional<Excerpt> WeightedStream::excerpt(const Detection& detection,
     excerpt.detection.position.frequency -= position.mirrored ? -frequency : frequency;
     excerpt.detection.end = (detection.end - first) / excerpt_decimation_;
 
-    InterferenceWeighter weighter(excerpt.stream.samples_per_symbol,
-                                  excerpt_settings(weighting, frame_symbols_));
     const Samples narrow = tuned(first, end, frequency, excerpt_decimation_);
+    InterferenceWeighter::Settings settings = excerpt_settings(weighting, frame_symbols_);
+    if (settings.floor == Floor::fixed)
+        settings.fixed_floor = floor_of(narrow, excerpt.stream.samples_per_symbol, settings);
+    InterferenceWeighter weighter(excerpt.stream.samples_per_symbol, settings);
     weighter.process(narrow.data(), narrow.size(), excerpt.stream.samples);
     weighter.flush(excerpt.stream.samples);
     return excerpt;

@@ -18,8 +18,8 @@ public:
 
     /// For the search. It is some two frames late, and a strong burst comes out blurred.
     const Stream& searched() const { return searched_; }
-    /// The latest place in it where the weights were far from even.
-    double last_disturbance() const { return last_disturbance_; }
+    /// The latest place in it with interference, which may hide a burst from a plain search.
+    double last_interference() const { return last_interference_; }
 
     /// How many ways there are to weigh a burst, the likeliest first.
     static constexpr std::size_t weightings = 3;
@@ -38,7 +38,8 @@ private:
     Stream suppressed_;        ///< without crashes, but for its last few samples
     double suppressed_to_ = 0; ///< where those begin
     Stream searched_;
-    double last_crash_, last_disturbance_;
+    double last_interference_;
+    double last_disturbance_; ///< of any kind: a strong burst is one too
     std::size_t excerpt_decimation_;
     Stream empty_excerpt_; ///< its pulses take a while to make
 };

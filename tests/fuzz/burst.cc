@@ -50,6 +50,44 @@ void overwrite_with_any_bits(FuzzedDataProvider& input, Samples& samples)
         input.ConsumeData(&samples[first], count * sizeof(Sample));
 }
 
+/// As a sound card does: loses samples, or adds zeros.
+void slip(FuzzedDataProvider& input, Samples& samples)
+{
+    const auto first = input.ConsumeIntegralInRange<std::size_t>(0, samples.size());
+    const auto count = input.ConsumeIntegralInRange<std::size_t>(
+        0, std::min<std::size_t>(samples.size() - first, 100));
+    if (input.ConsumeBool())
+        samples.erase(samples.begin() + first, samples.begin() + first + count);
+    else
+        samples.insert(samples.begin() + first, count, 0);
+}
+
+std::vector<Event> heard_at_baseband(const Samples& samples, std::size_t variant)
+{
+    // A symbol rate sets how far the receiver looks for drift and for echoes. Only the weighted
+    // search hears a further rate.
+    const double symbol_rate = variant % 4 == 0 ? 1200 : 9600;
+    const double given = variant % 3 == 0 ? symbol_rate / 4 : symbol_rate;
+    Receiver receiver(fuzzed_samples_per_symbol * symbol_rate, given, 0.1 * symbol_rate,
+                      {symbol_rate});
+    std::vector<Event> events = receiver.receive(samples.data(), samples.size());
+    const Band quiet = receiver.quietest(symbol_rate / 2);
+    if (!receiver.is_occupied(quiet) && !std::isfinite(receiver.level_db(quiet)))
+        std::abort();
+    return events;
+}
+
+/// At 1200 symbols a second around 1500 Hz, with each sample held for three.
+std::vector<Event> heard_as_audio(const Samples& samples)
+{
+    constexpr std::size_t held = 3, most_audio = 15'000;
+    constexpr double samp_rate = held * fuzzed_samples_per_symbol * 1200;
+    std::vector<float> audio(std::min(held * samples.size(), most_audio));
+    for (std::size_t i = 0; i < audio.size(); ++i)
+        audio[i] = times(samples[i / held], phasor(2 * pi * 1500 * i / samp_rate)).real();
+    return AudioReceiver(samp_rate).receive(audio.data(), audio.size());
+}
+
 bool is_sound(const ReceivedBurst& burst)
 {
     return burst.payload_bytes >= 1 && burst.payload_bytes <= max_payload_bytes &&
@@ -67,16 +105,17 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     while (input.remaining_bytes() > 0 && samples.size() < most_samples) {
         if (input.ConsumeBool())
             promised = std::max(promised, append_burst(input, samples));
+        else if (input.ConsumeBool())
+            slip(input, samples);
         else
             overwrite_with_any_bits(input, samples);
     }
 
-    samples.resize(samples.size() + promised);
-    // A symbol rate sets how far the receiver looks for drift and for echoes.
-    const double symbol_rate = size % 4 == 0 ? 1200 : 9600;
-    Receiver receiver(fuzzed_samples_per_symbol * symbol_rate, symbol_rate, 0.1 * symbol_rate);
+    // With room for the weighted search to catch up.
+    samples.resize(samples.size() + promised + 600);
     bool busy = false;
-    for (const Event& event : receiver.receive(samples.data(), samples.size())) {
+    for (const Event& event :
+         size % 16 == 15 ? heard_as_audio(samples) : heard_at_baseband(samples, size)) {
         if (const auto* change = std::get_if<BusyChange>(&event)) {
             if ((!change->busy && !busy) || change->busy == change->bands.empty())
                 std::abort();

@@ -70,6 +70,8 @@ BOOST_AUTO_TEST_CASE(interference_alone_yields_nothing)
         channel.add_fsk(400 + 170 * i, 2 * i - 10);
     channel.add_morse(2650, 20);
     channel.add_static(0.04, 30);
+    // Then the input is muted, as while the radio transmits.
+    channel.audio().resize(VoiceChannel::index(15));
     const Heard heard = channel.hear();
     BOOST_TEST(heard.bursts.empty());
     BOOST_TEST(heard.failed.empty());

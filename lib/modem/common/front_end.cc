@@ -34,15 +34,18 @@ void FrontEnd::process(const Sample* in, std::size_t count, Samples& out)
         in += taken;
         if (chunk_.size() < chunk_samples_)
             return;
-        remove_dc();
+        const bool is_silent = !remove_dc();
         notch_.process(chunk_);
+        // The notch would fill a muted input with the carriers that it has been subtracting.
+        if (is_silent)
+            std::fill(chunk_.begin(), chunk_.end(), 0);
         blanker_.process(chunk_.data(), chunk_.size(), out);
         chunk_.clear();
     }
 }
 
 /// Quiet chunks count for more, so that a strong burst leaves no false DC on a weak one.
-void FrontEnd::remove_dc()
+bool FrontEnd::remove_dc()
 {
     const auto mean = std::accumulate(chunk_.begin(), chunk_.end(), std::complex<double>(),
                                       [](auto sum, Sample x) { return sum += x; }) /
@@ -50,7 +53,7 @@ void FrontEnd::remove_dc()
     const double power = mean_power(chunk_);
     if (!(power > 0 && power < max_chunk_power)) {
         std::fill(chunk_.begin(), chunk_.end(), 0);
-        return;
+        return false;
     }
     constexpr double rounding_noise = 1e-12;
     const double weight = 1 / std::max(power - std::norm(mean), power * rounding_noise);
@@ -61,6 +64,7 @@ void FrontEnd::remove_dc()
     if (std::norm(dc_) > min_dc_to_variance * variance)
         for (Sample& sample : chunk_)
             sample -= Sample(dc_);
+    return true;
 }
 
 } // namespace nlc::modem

@@ -17,7 +17,8 @@ public:
     void process(const Sample* in, std::size_t count, Samples& out);
 
 private:
-    void remove_dc();
+    /// False if the chunk is silent, or has been silenced for holding no numbers.
+    bool remove_dc();
 
     std::size_t chunk_samples_;
     std::complex<double> dc_ = 0;

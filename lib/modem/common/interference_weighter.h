@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <deque>
+#include <vector>
 
 namespace nlc::modem {
 
@@ -21,25 +21,36 @@ inline float interference_gain(float quiet_share, float deepest = 0.02f)
 /// noise floor around it, and brings that floor to one level: other signals, Morse, an AGC.
 class InterferenceWeighter final : public dsp::SpectralFilter {
 public:
+    enum class Floor {
+        followed, ///< each frame has its own, which undoes an AGC
+        searched, ///< the same, but a rise counts for less, and what may be a burst is spared
+        fixed,    ///< so that a rise is weighted like any interference
+    };
+
     struct Settings {
         double frame_symbols;
-        std::size_t reach;        ///< frames each side over which a cell's power is measured
-        double passband;          ///< symbol rates each side of zero
-        std::size_t floor_frames; ///< the floor is the median of so many; 1 follows an AGC
+        std::size_t reach; ///< frames each side over which a cell's power is measured
+        double passband;   ///< symbol rates each side of zero
+        Floor floor;
+        float fixed_floor = 0;
     };
 
     InterferenceWeighter(double samples_per_symbol, const Settings& settings);
 
-    std::size_t frames() const { return frames_; }
-    /// How many of those were far from steady white noise.
+    /// How many frames so far were far from steady white noise, as with any strong burst.
     std::size_t disturbed_frames() const { return disturbed_frames_; }
+    /// How many had what no burst at this rate makes: narrower signals, or a jump of the floor.
+    std::size_t interfered_frames() const { return interfered_frames_; }
+    /// Of the last frame, in the lowest bins.
+    float floor() const { return zones_.front().floor; }
+    std::size_t hop() const { return size() / hops_per_frame; }
 
 private:
     /// Bins that share a noise floor.
     struct Zone {
         std::size_t first, end;
-        std::deque<float> recent_floors{};
-        float floor = 0, usual_floor = 0;
+        float floor = 0, usual_floor = 0, least_floor = 0;
+        float trust = 1;         ///< in power: under 1 while the floor is raised
         bool is_crowded = false; ///< it holds more than noise
 
         std::size_t middle() const { return (first + end) / 2; }
@@ -49,13 +60,13 @@ private:
     bool measure_floor(Zone& zone, const float* powers, float least);
     void whiten(const float* powers, float* gains, std::size_t first, std::size_t end,
                 const Zone& lower, const Zone& upper);
-    void weigh(float* gains) const;
+    bool weigh(float* gains) const;
 
-    std::size_t floor_frames_;
-    std::size_t min_burst_bins_;
+    Settings settings_;
+    double bins_per_rate_;
     std::vector<float> excess_; ///< each bin's power, over the most that noise gives it
     std::vector<Zone> zones_;
-    std::size_t frames_ = 0, disturbed_frames_ = 0;
+    std::size_t disturbed_frames_ = 0, interfered_frames_ = 0;
 };
 
 } // namespace nlc::modem
