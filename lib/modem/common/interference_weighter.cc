@@ -41,7 +41,8 @@ InterferenceWeighter::InterferenceWeighter(double samples_per_symbol, const Sett
     : SpectralFilter(frame_size(settings.frame_symbols * samples_per_symbol), settings.reach),
       settings_(settings), bins_per_rate_(size() / samples_per_symbol), excess_(size())
 {
-    const std::size_t side = std::clamp<double>(settings.passband * bins_per_rate_, 1, size() / 2);
+    const std::size_t side =
+        std::clamp<double>(settings.passband * bins_per_rate_, 1, size() / 2.0);
     const std::size_t first = size() / 2 - side, bins = 2 * side;
     const std::size_t count =
         std::max(1.0, bins / std::max(min_zone_symbol_rates * bins_per_rate_, min_zone_bins));

@@ -208,7 +208,7 @@ Fit fit_timing(const Stream& stream, const Position& position, const Samples& ex
     const double symbols = expected.size();
     // Two slips may go the same way.
     const int max_tap = std::max<int>(4 * max_slip, max_start_error);
-    const int margin = max_tap / 2 + std::min(max_clock_error * symbols, max_clock_walk) + 2;
+    const int margin = max_tap / 2.0 + std::min(max_clock_error * symbols, max_clock_walk) + 2;
     MatchedFilter filter(stream, position, -margin - pulse_reach, symbols + margin + pulse_reach);
     const DelayProfile profile(filter, expected, margin);
     Timing timing = profile.likeliest_path(0, max_tap);
