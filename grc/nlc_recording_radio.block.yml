@@ -83,7 +83,7 @@ documentation: |-
   Recording: SigMF or an archive of it, I/Q WAV, or raw samples.
   Frequency: of the channel; 0 for the recording's centre.
   Sample Rate, Datatype, Centre: what a raw file lacks, such as 2e6, cu8 and 434.2e6. Each overrides what a file says, unless it is 0 or empty.
-  More Rates: other symbol rates to hear, as a list. None hears 9600, 4800 and 2400; [] saves CPU.
+  More Rates: other symbol rates to hear, as a list. None hears 9600, 4800, 2400, and a quarter and a sixteenth of the symbol rate; [] saves CPU.
 
   `busy` is true while a burst is on the air. `error` has the packets that were not sent and the bursts that could not be corrected. `symbols` feeds a constellation sink, and `spectrum` a frequency sink of type Complex Message.
 

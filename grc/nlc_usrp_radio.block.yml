@@ -126,7 +126,7 @@ documentation: |-
   Tuning Offset: the transmitter's oscillator from the frequency. None chooses one that keeps its leak and its image in the band.
   Record To: a name for a SigMF recording of what it hears.
   Listen Only: the transmitter is never opened.
-  More Rates: other symbol rates to hear, as a list. None hears 9600, 4800 and 2400; [] saves CPU.
+  More Rates: other symbol rates to hear, as a list. None hears 9600, 4800, 2400, and a quarter and a sixteenth of the symbol rate; [] saves CPU.
 
   `busy` is true while a burst is on the air. `error` has the packets that were not sent and the bursts that could not be corrected. `symbols` feeds a constellation sink, and `spectrum` a frequency sink of type Complex Message, 250 kHz wide.
 

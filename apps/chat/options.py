@@ -130,7 +130,7 @@ def add_sdr(parser: argparse.ArgumentParser) -> None:
         "--more-rates",
         type=rates,
         metavar="BAUD,...",
-        help="to hear too, also in a replay; 'none' saves CPU. Default: 9600, 4800 and 2400.",
+        help="to hear too, also in a replay; 'none' saves CPU. Default: 9600,4800,2400,600.",
     )
     for way in "tx", "rx":
         add(f"--{way}-antenna", metavar="PORT", help="a USRP's port; default: TX/RX if it has one")

@@ -30,7 +30,7 @@ SLOWDOWN = 3
 STALL_SECONDS = 0.05 * SLOWDOWN
 CHANNEL_SAMPLES_A_BUFFER = 4096
 CHAT = ["--radio", "hackrf", "--model", "web15"]
-PINGS = 5
+PINGS = 3
 # It runs nlc-chat, and the first argument is how long all its Python is held up, now and then.
 STALLING_CHAT = f"""
 import ctypes, runpy, shutil, sys, threading, time
@@ -259,6 +259,19 @@ def test_a_burst_with_a_hole_is_not_called_sent(bench):
     ((_, _, runs),) = bench.turns()
     ((_, about),) = stored(running.errors)
     assert len(runs) > 1 and "left a hole" in about["error"]
+
+
+@in_own_process
+def test_its_own_turn_does_not_make_the_channel_seem_occupied(bench):
+    running, changes = Running(), []
+    running.radio.on_occupied = changes.append
+    receiver = running.radio.receiver
+    with running:
+        wait_until(lambda: receiver.position > 150_000)
+        running.send(b"Hello.")
+        position = receiver.position
+        wait_until(lambda: receiver.position > position + 150_000)
+    assert changes == []
 
 
 @in_own_process

@@ -36,8 +36,9 @@ def test_a_radio_sends_between_turns_to_listen(radio, tmp_path, capsys, air):
     arguments = ["--radio", radio, "--freq", "433.92e6", "--callsign", "M0ABC"]
     assert main(arguments, str(tmp_path / "typed")) == 0
 
-    (sink,) = air.sinks
-    (packet,) = heard_on(FREQUENCY, sink, closed_at_once=True)
+    first_id, packet, last_id = [p for sink in air.sinks for p in heard_on(FREQUENCY, sink, True)]
+    assert first_id == last_id and last_id.endswith(b"DE M0ABC")
+    sink = air.sinks[0]
     assert packet.endswith(nlc.encode(TEXT, "world"))
     assert set(sink.gains.values()) == {0}
     image = 2 * sink.oscillator - FREQUENCY

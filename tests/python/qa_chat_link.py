@@ -77,7 +77,8 @@ def exchange_confirmed_messages(ann, bob):
 
 
 def test_messages_are_confirmed_over_sim(sim):
-    exchange_confirmed_messages(sim(*ANN, "--to", "g4xyz"), sim(*BOB, "--to", "M0ABC"))
+    ann = sim(*ANN, "--to", "g4xyz", "--mtu", 128)
+    exchange_confirmed_messages(ann, sim(*BOB, "--to", "M0ABC"))
 
 
 @pytest.mark.needs("direwolf")

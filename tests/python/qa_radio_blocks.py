@@ -21,6 +21,7 @@ from gnuradio.nlc.radios import hackrf_turn, inner, live, sim
 from gnuradio.nlc.recordings import Undescribed
 from link_helpers import heard_on, modulate, post, station_on, stored
 from nlc_core import threaded_radio
+from nlc_core.radio import TunedPacket
 from stand_in_radios import HACKRF_BUFFER, PEER, Air
 
 FREQUENCY = 433.92e6
@@ -115,8 +116,17 @@ def test_packets_that_wait_leave_in_one_turn_and_then_it_listens(kind, air, wait
         assert sum(map(len, sink.pieces)) % HACKRF_BUFFER == 0
 
 
-def sent_as(content, mode, symbol_rate):
-    return type("Packet", (bytes,), {"mode": mode, "symbol_rate": symbol_rate})(content)
+def sent_as(content, mode, symbol_rate=None):
+    packet = TunedPacket(content)
+    packet.mode, packet.symbol_rate = mode, symbol_rate
+    return packet
+
+
+def on_channel(sink):
+    """What a stand-in has radiated, with the channel at 0 Hz."""
+    samples = sink.radiated(True)
+    turns = np.arange(len(samples)) * (sink.frequency - FREQUENCY) / sink.rate
+    return samples * np.exp(2j * np.pi * turns)
 
 
 @each_radio
@@ -130,12 +140,88 @@ def test_each_packet_leaves_in_the_waveform_that_it_names(kind, air, wait_until)
     radio.stop()
     too_wide, unknown = [call.args[1] for call in listener.on_refused.call_args_list]
     assert "wider" in too_wide and "robust" in unknown
-    samples = np.concatenate([sink.radiated(True) for sink in air.sinks])
-    turns = np.arange(len(samples)) * (air.sinks[0].frequency - FREQUENCY) / air.sinks[0].rate
-    receiver = nlc.Receiver(air.sinks[0].rate, 9600, 1000, [4800])
-    events = receiver.receive(samples * np.exp(2j * np.pi * turns)) + receiver.flush()
+    (sink,) = air.sinks
+    receiver = nlc.Receiver(sink.rate, 9600, 1000, [4800])
+    events = receiver.receive(on_channel(sink)) + receiver.flush()
     heard = [event.reception for event in events if event.kind == "burst"]
     assert sorted((about["mode"], about["symbol_rate"]) for about in heard) == waveforms[:2]
+
+
+@each_radio
+def test_morse_is_keyed_on_the_channel(kind, air):
+    with Bench(RADIOS[kind], FREQUENCY) as bench:
+        bench.send(pdu(b"A", tx_mode="morse"))
+    (sink,) = air.sinks
+    # Only a carrier on the channel outlasts this average over each millisecond.
+    samples, step = on_channel(sink), round(sink.rate / 1000)
+    is_keyed = abs(samples[: len(samples) // step * step].reshape(-1, step).mean(axis=1)) > 0.4
+    edges = np.flatnonzero(np.diff(is_keyed, prepend=False, append=False))
+    assert np.diff(edges) == pytest.approx([60, 60, 180], abs=6)
+
+
+@each_radio
+def test_a_radio_offers_only_speeds_that_one_like_it_hears(kind, air):
+    radio = RADIOS[kind](FREQUENCY)
+    assert {rate for _, rate in radio.profile.speeds} == {9600, 4800, 2400, 600}
+    assert {mode for mode, _ in radio.profile.speeds} == set(nlc.mode_names())
+    radio = RADIOS[kind](FREQUENCY, symbol_rate=4800, more_rates=[9600])
+    assert {rate for _, rate in radio.profile.speeds} == {4800}
+
+
+def test_anybodys_signal_is_reported_while_it_is_on_the_channel(air, wait_until):
+    def noise_with_carriers(rate, _):
+        seconds = np.arange(round(2.4 * rate)) / rate
+        noise = np.random.default_rng(1).normal(0, 0.01, 2 * len(seconds)).view(complex)
+        beside = (0.6 < seconds) * np.exp(2j * np.pi * 18e3 * seconds)
+        within = (abs(seconds - 1.4) < 0.3) * np.exp(2j * np.pi * 3e3 * seconds)
+        return (noise + 0.01 * (beside + within)).astype(np.complex64)
+
+    air.incoming.append(noise_with_carriers)
+    radio, listener, changes = nlc.usrp_radio(FREQUENCY, more_rates=[]).radio, mock.Mock(), []
+    listener.on_occupied = lambda is_occupied: changes.append(radio.receiver.position / 250e3)
+    radio.start(listener)
+    wait_until(lambda: len(changes) >= 2)
+    radio.stop()
+    assert 1.1 < changes[0] and 1.7 < changes[1]
+
+
+@pytest.mark.parametrize(
+    "freq, symbol_rate, cautions",
+    [
+        (28.12e6, 9600, ["13 kHz wide, and US amateur rules allow 2.8 kHz"]),
+        (28.12e6, 2000, []),
+        (433.92e6, 9600, ["12 kHz in parts of 70 cm"]),
+        (433.92e6, 4800, []),
+        (144.003e6, 9600, ["reaches beyond 144 to 145.8 MHz"]),
+        (869.525e6, 9600, ["duty cycles of 0.1 to 10%"]),
+    ],
+)
+def test_a_transmitter_warns_of_a_band_that_it_does_not_suit(freq, symbol_rate, cautions, air):
+    spurs, *news = Bench(nlc.hackrf_radio, freq, symbol_rate).news
+    assert len(news) == len(cautions) and all(map(str.__contains__, news, cautions))
+    assert not Bench(nlc.hackrf_radio, freq, symbol_rate, listen=True).news
+
+
+@pytest.mark.parametrize("snr_db, rate", [(25, 9600), (-12, 600)])
+def test_stations_on_simulated_radios_find_the_speed_for_their_path(snr_db, rate, wait_until):
+    port, flowgraph, status = free_port_pair(), gr.top_block(), blocks.message_debug()
+    ann, bob = (nlc.station(name, "web15", adaptive=True) for name in ("M0ABC", "G4XYZ"))
+    for station in ann, bob:
+        radio = sim.sim_radio(port, snr_db)
+        flowgraph.msg_connect(station, "to_radio", radio, "in")
+        flowgraph.msg_connect(radio, "out", station, "from_radio")
+        flowgraph.msg_connect(radio, "busy", station, "busy")
+    flowgraph.msg_connect(ann, "status", status, "store")
+    text = np.random.default_rng(1).bytes(400 if snr_db > 0 else 2).hex()
+    ann._post(pmt.intern("send"), pdu(text.encode(), to="G4XYZ"))
+    flowgraph.start()
+    try:
+        wait_until(lambda: any(about["state"] != "sent" for _, about in stored(status)))
+    finally:
+        halt(flowgraph)
+    about = stored(status)[-1][1]
+    assert (about["state"], about["symbol_rate"]) == ("delivered", rate)
+    assert snr_db < 0 or "psk" in about["mode"]
 
 
 @each_radio

@@ -133,7 +133,21 @@ def test_the_loopback_delivers_its_beacon_and_what_is_typed(air, load, wait_unti
 
 
 @in_own_process
+def test_the_two_stations_adapt(air, load, wait_until):
+    flowgraph, attempts = load("two_stations").two_stations(), blocks.message_debug()
+    flowgraph.msg_connect(flowgraph.station_a, "attempt", attempts, "store")
+    flowgraph.start()
+    type_into(flowgraph.chat_a, TEXT.decode())
+    wait_until(lambda: "delivered" in shown_in(flowgraph.chat_a))
+    halt(flowgraph)
+    assert received(attempts)[0][1]["symbol_rate"] == 2400
+
+
+@in_own_process
 def test_two_stations_that_send_at_once_confirm_each_other(air, load, wait_until):
+    # After a collision, stations that adapt try their slow rates, which takes up to a minute.
+    station = nlc.station
+    nlc.station = lambda **settings: station(**settings | {"adaptive": False})
     flowgraph = load("two_stations").two_stations()
     chats = flowgraph.chat_a, flowgraph.chat_b
     flowgraph.set_path("driving")
@@ -225,6 +239,8 @@ def test_weak_packets_and_plain_frames_off_frequency_are_shown(name, air, load, 
 @in_own_process
 def test_a_transceiver_converses_at_the_lowest_gain(name, air, load, wait_until, capfd):
     Air(air)
+    # The channel counts as occupied until 0.4 s of silence have come.
+    air.idle_samples = 20_000 if name.startswith("hackrf") else 5000
     flowgraph = build(load, name)
     converse(flowgraph, type(flowgraph.radio)(FREQUENCY, device=PEER), wait_until)
     assert {gain for sink in air.sinks for gain in sink.gains.values()} == {0}

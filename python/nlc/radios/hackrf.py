@@ -10,7 +10,7 @@ from nlc_core.threaded_radio import FileName, Tell, cause_of
 
 from . import tuning
 from .hackrf_driver import Guarded, check_range, read_whole_buffers
-from .hackrf_turn import SAMP_RATE, TurnSource
+from .hackrf_turn import SAMP_RATE, TurnSource, interpolation_for
 from .inner import Chain
 from .ports import MODEM_OUTPUTS, RadioBlock
 from .sdr import SdrRadio
@@ -79,7 +79,7 @@ class HackRf(SdrRadio):
         self.prepare_receiver(SAMP_RATE / DECIMATION, max_freq_offset, more_rates, record, freq)
         self.source: Guarded | None = self.open("source", RECEIVE_OFFSET_HZ)
         if not listen:
-            self.tell_of_spurs()
+            self.tell_of_signal()
 
     def check_transmitter(self) -> None:
         if abs(self.tuning_offset) + self.symbol_rate > FILTER_HZ / 2:
@@ -112,8 +112,9 @@ class HackRf(SdrRadio):
 
     def transmit(self, packets: list[bytes]) -> None:
         self.close()
-        bursts = [(packet, self.waveform_of(packet)) for packet in packets]
-        turn = TurnSource(bursts, -self.tuning_offset)
+        factor = interpolation_for(max(self.waveform_of(packet).symbol_rate for packet in packets))
+        bursts = [self.samples_of(packet, SAMP_RATE / factor) for packet in packets]
+        turn = TurnSource(bursts, factor, -self.tuning_offset)
         sink = self.open("sink", self.tuning_offset)
         sink.set_gain(0, "VGA", round(self.tx_gain))
         self.play([turn, sink.block])

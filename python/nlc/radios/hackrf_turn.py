@@ -9,9 +9,6 @@ import time
 
 import numpy as np
 from gnuradio import gr
-from nlc_core import modulate
-
-from .live import Waveform
 
 # The lowest rate that its makers advise.
 SAMP_RATE = 8e6
@@ -49,15 +46,16 @@ class RingLevel:
 
 
 class TurnSource(gr.sync_block):
-    """Gives the bursts of `packets`, `shift` Hz from the oscillator, between empty buffers."""
+    """Gives `bursts`, `shift` Hz from the oscillator, between empty buffers.
 
-    def __init__(self, packets: list[tuple[bytes, Waveform]], shift: float) -> None:
+    Their sample rate is the HackRF's over `factor`.
+    """
+
+    def __init__(self, bursts: list[np.ndarray], factor: int, shift: float) -> None:
         super().__init__("nlc_hackrf_turn", None, [np.complex64])
         # A write of part of a buffer is repeated if the driver then times out.
         self.set_output_multiple(BUFFER_SAMPLES)
-        factor = interpolation_for(max(waveform.symbol_rate for _, waveform in packets))
         self.step = BUFFER_SAMPLES // factor
-        bursts = [modulate(packet, SAMP_RATE / factor, *waveform) for packet, waveform in packets]
         length = sum(map(len, bursts))
         self.burst_buffers = math.ceil(length / self.step)
         padding = np.zeros(self.burst_buffers * self.step + 1 - length, np.complex64)

@@ -1,13 +1,13 @@
 """A radio that listens, and takes a turn to send whenever packets wait."""
 
-import math
 import time
 from abc import abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from nlc_core import airtime
+import numpy as np
+from nlc_core import airtime, mode_names, modulate, morse_envelope, morse_seconds
 from nlc_core.radio import RadioProfile
 from nlc_core.threaded_radio import FileName, Tell, ThreadedRadio, cause_of
 
@@ -18,6 +18,12 @@ POLL_SECONDS = 0.1
 RETRY_SECONDS = 2.0
 # A turn begins this long before its first packet is due: enough to stop listening.
 TURN_AHEAD_SECONDS = 0.5
+# A station's packets come one by one. Those that follow within this time share a turn.
+GATHER_SECONDS, MAX_GATHERED = 0.025, 64
+# A packet in this mode is text, to be keyed on a carrier in the middle of the channel.
+MORSE = "morse"
+AMPLITUDE = 0.8
+USUAL_PACKET_BYTES = 128
 
 
 class LostForGood(Exception):
@@ -36,7 +42,7 @@ class LiveRadio(ThreadedRadio):
     turnaround: float
     half_duplex = True
     # No packet joins a turn that has this many seconds of bursts.
-    full_turn = math.inf
+    full_turn: float = 100
 
     def __init__(
         self, title: str, symbol_rate: float, mode: str, listen: bool, tell: Tell | None
@@ -87,8 +93,15 @@ class LiveRadio(ThreadedRadio):
 
     @property
     def profile(self) -> RadioProfile:
+        rates = [rate for rate in self.receiver.rates if rate <= self.symbol_rate]
         return RadioProfile(
-            self.mode, self.symbol_rate, turnaround=self.turnaround, carrier_sense=True
+            self.mode,
+            self.symbol_rate,
+            turnaround=self.turnaround,
+            carrier_sense=True,
+            speeds=tuple((mode, rate) for mode in mode_names() for rate in rates),
+            longest_transmission=max(self.full_turn, self.airtime_of(bytes(USUAL_PACKET_BYTES))),
+            sends_morse=True,
         )
 
     @property
@@ -107,7 +120,15 @@ class LiveRadio(ThreadedRadio):
 
     def airtime_of(self, packet: bytes) -> float:
         waveform = self.waveform_of(packet)
+        if waveform.mode == MORSE:
+            return morse_seconds(packet)
         return airtime(len(packet), waveform.mode, waveform.symbol_rate)
+
+    def samples_of(self, packet: bytes, rate: float, amplitude: float = AMPLITUDE) -> np.ndarray:
+        waveform = self.waveform_of(packet)
+        if waveform.mode == MORSE:
+            return (amplitude * morse_envelope(packet, rate)).astype(np.complex64)
+        return modulate(packet, rate, waveform.symbol_rate, waveform.mode, amplitude)
 
     def waveform_of(self, packet: bytes) -> Waveform:
         """A station may choose one for each packet."""
@@ -137,10 +158,16 @@ class LiveRadio(ThreadedRadio):
         held: list[bytes] = []
         while not self.stopping.is_set():
             self.keep_listening()
-            held += self.take(POLL_SECONDS)
+            held += self.gather()
             while turn := self.next_turn(held):
                 self.take_turn(turn)
                 held += self.take(0)
+
+    def gather(self) -> list[bytes]:
+        packets = self.take(POLL_SECONDS)
+        while 0 < len(packets) < MAX_GATHERED and (more := self.take(GATHER_SECONDS)):
+            packets += more
+        return packets
 
     def next_turn(self, held: list[bytes]) -> list[bytes]:
         """Moves the packets that are due out of `held`, from its front."""

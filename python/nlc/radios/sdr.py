@@ -72,6 +72,7 @@ class SdrRadio(LiveRadio):
         """Raises LostForGood if to stop the device's stream would abort the program."""
 
     def begin_listening(self) -> None:
+        self.receiver.watched_width = tuning.WIDTH_PER_BAUD * self.symbol_rate
         chain, sink = self.receive_chain(), ChannelSink(self.receiver)
         chain[-1].set_min_output_buffer(0, CHANNEL_BUFFER_SAMPLES)
         inner = InnerFlowgraph([*chain, sink], self.check_stoppable)
@@ -127,6 +128,8 @@ class SdrRadio(LiveRadio):
         except Exception as error:
             self.tell(f"the gain was not set: {cause_of(error)}")
 
-    def tell_of_spurs(self) -> None:
+    def tell_of_signal(self) -> None:
         places = tuning.describe(self.freq, self.tuning_offset, self.symbol_rate)
         self.tell(f"while sending, {places}")
+        for caution in tuning.cautions(self.freq, self.symbol_rate):
+            self.tell(caution)

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from nlc_core import modulate
 from nlc_core.threaded_radio import FileName, Tell
 
 from .live import LiveRadio
@@ -91,10 +90,12 @@ class Antenna:
 class SimRadio(LiveRadio):
     """Hears a second one with the same `port`, through noise, an offset and a clock error.
 
-    `snr_db` is Es/N0 at this end. `freq` is only noted in the recording.
+    `snr_db` is Es/N0 at this end, at `symbol_rate`. `freq` is only noted in the recording.
     """
 
     half_duplex = False
+    # Its bursts are all in memory.
+    full_turn = 30
 
     def __init__(
         self,
@@ -107,7 +108,7 @@ class SimRadio(LiveRadio):
         record: FileName | None = "",
         listen: bool = False,
         tell: Tell | None = None,
-        more_rates: Sequence[float] = (),
+        more_rates: Sequence[float] | None = None,
     ) -> None:
         super().__init__("the simulated radio", symbol_rate, mode, listen, tell)
         if not abs(snr_db) <= 100:
@@ -169,13 +170,14 @@ class SimRadio(LiveRadio):
     def transmit(self, packets: list[bytes]) -> None:
         with self.connect_to_peer() as peer:
             peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            for packet in packets:
-                self.pace(self.modulate(packet), peer)
+            self.pace(self.modulate(packets), peer)
 
-    def modulate(self, packet: bytes) -> np.ndarray:
+    def modulate(self, packets: list[bytes]) -> np.ndarray:
+        """The receiver ends the last burst only after a silence, which is longer at a slow rate."""
         rate = self.receive_rate
-        burst = modulate(packet, rate, *self.waveform_of(packet), UNIT_POWER_AMPLITUDE)
-        return np.pad(burst, SILENCE_SAMPLES)
+        bursts = [self.samples_of(packet, rate, UNIT_POWER_AMPLITUDE) for packet in packets]
+        slower_by = self.symbol_rate / self.waveform_of(packets[-1]).symbol_rate
+        return np.pad(np.concatenate(bursts), (SILENCE_SAMPLES, round(slower_by * SILENCE_SAMPLES)))
 
     def pace(self, samples: np.ndarray, peer: socket.socket) -> None:
         step = max(1, round(STEP_SECONDS * self.receive_rate))

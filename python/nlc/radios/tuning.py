@@ -11,6 +11,9 @@ class Band(NamedTuple):
     low: float
     high: float
 
+    def holds(self, freq: float) -> bool:
+        return self.low <= freq < self.high
+
     def __str__(self) -> str:
         return f"{self.low / 1e6:g} to {self.high / 1e6:g} MHz"
 
@@ -44,6 +47,12 @@ BANDS = [
     Band(1270e6, 1300e6),
     Band(2400e6, 2483.5e6),
 ]
+# Common limits to a signal's width in Hz, each with who sets it.
+WIDTH_LIMITS = [
+    (Band(0, 30e6), 2800, "US amateur rules allow 2.8 kHz below 30 MHz"),
+    (Band(430e6, 440e6), 12e3, "the IARU's plan allows 12 kHz in parts of 70 cm"),
+]
+DUTY_LIMITED = Band(863e6, 870e6)
 # Far enough for a receiver's channel filter. More would only need more of the band.
 USUAL_OFFSET_HZ = 100e3
 # A burst's width over its symbol rate: one, and the pulse's roll-off.
@@ -81,7 +90,7 @@ def check_soapy(title: str, block: Any, freq: float, offset: float = 0) -> None:
 
 def band_of(freq: float) -> Band | None:
     """The narrowest that holds `freq`; on a border, the one that starts there."""
-    holding = [band for band in BANDS if band.low <= freq < band.high]
+    holding = [band for band in BANDS if band.holds(freq)]
     return min(holding, key=lambda band: band.high - band.low) if holding else None
 
 
@@ -112,3 +121,18 @@ def describe(freq: float, offset: float, symbol_rate: float = 9600) -> str:
     if all(band.low + margin <= place <= band.high - margin for place in (leak, image)):
         return f"{places}, inside {band}"
     return f"{places}; they are NOT both safely inside {band}"
+
+
+def cautions(freq: float, symbol_rate: float = 9600) -> list[str]:
+    """Where a signal on this channel may break the band's rules."""
+    width, band = WIDTH_PER_BAUD * symbol_rate, band_of(freq)
+    causes = [rule for part, most, rule in WIDTH_LIMITS if part.holds(freq) and width > most]
+    if band and not band.low + width / 2 <= freq <= band.high - width / 2:
+        causes.append(f"it reaches beyond {band}")
+    remedy = "lower the symbol rate, or the station's bandwidth"
+    found = [f"the signal is {width / 1e3:.3g} kHz wide, and {cause}: {remedy}" for cause in causes]
+    if DUTY_LIMITED.holds(freq):
+        found.append(
+            f"in Europe, {DUTY_LIMITED} has duty cycles of 0.1 to 10%: give the station yours"
+        )
+    return found

@@ -9,15 +9,16 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pmt
-from gnuradio import filter, gr
+from gnuradio import blocks, filter, gr
 from nlc_core.threaded_radio import FileName, Tell, cause_of
 
 from ..nlc_python import burst_tx
 from ..pdus import IN, Packet
 from . import tuning
 from .inner import Chain
-from .live import LostForGood, Waveform
+from .live import MORSE, LostForGood, Waveform
 from .ports import DONE, MODEM_OUTPUTS, SYSTEM, RadioBlock, pdu_metadata
 from .sdr import Gains, SdrRadio
 
@@ -28,6 +29,8 @@ DECIMATION = 4
 RECEIVE_OFFSET_HZ = 1e6
 # Lets the amplifier settle before a burst, and flushes the interpolator after it.
 PAD_SECONDS = 0.002
+# Morse is keyed at this fraction of the sample rate. Its edges still have 50 steps.
+MORSE_DECIMATION = 100
 LENGTH_KEY = "packet_len"
 TX_TIME = pmt.intern("tx_time")
 # Whole seconds up to here are exact as floats.
@@ -140,7 +143,7 @@ class Usrp(SdrRadio):
         self.tx_gains = gain_range(sink)
         self.choose_tx_gain(gain)
         self.tell_of_port("tx", sink, self.tx_gain, self.tx_gains)
-        self.tell_of_spurs()
+        self.tell_of_signal()
 
     def tell_of_port(self, way: str, block: gr.basic_block, gain: float, gains: Gains) -> None:
         port = block.get_antenna(0)
@@ -198,14 +201,33 @@ class Usrp(SdrRadio):
         for packet in packets:
             start = max(seconds, self.seconds_until(packet))
             seconds = start + self.airtime_of(packet) + 2 * PAD_SECONDS
-        bursts = self.modulator(sink.get_samp_rate(), waveform)
+        rate = sink.get_samp_rate()
+        if waveform.mode == MORSE:
+            source = self.morse_source(packets, rate)
+        else:
+            source = self.burst_source(packets, rate, waveform)
+        began = time.monotonic()
+        self.play([*source, sink])
+        # The device can hold whole bursts, so the sink may be done before the antenna is.
+        self.stopping.wait(began + seconds - time.monotonic())
+
+    def burst_source(self, packets: list[bytes], rate: float, waveform: Waveform) -> Chain:
+        bursts = self.modulator(rate, waveform)
         for packet in packets:
             bursts._post(IN, Packet(packet, pdu_metadata(packet)).pdu())
         bursts._post(SYSTEM, DONE)
-        began = time.monotonic()
-        self.play([bursts, sink])
-        # The device can hold whole bursts, so the sink may be done before the antenna is.
-        self.stopping.wait(began + seconds - time.monotonic())
+        return [bursts]
+
+    def morse_source(self, texts: list[bytes], rate: float) -> Chain:
+        slow_rate = rate / MORSE_DECIMATION
+        keyed = np.concatenate([self.samples_of(text, slow_rate) for text in texts])
+        padded = np.pad(keyed, round(PAD_SECONDS * slow_rate))
+        length = MORSE_DECIMATION * len(padded)
+        return [
+            blocks.vector_source_c(padded),
+            blocks.repeat(gr.sizeof_gr_complex, MORSE_DECIMATION),
+            blocks.stream_to_tagged_stream(gr.sizeof_gr_complex, 1, length, LENGTH_KEY),
+        ]
 
     def check_stoppable(self) -> None:
         """gr-uhd stops a stream by a command, from a destructor, and that throws on a dead link."""
