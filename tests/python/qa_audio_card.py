@@ -412,12 +412,11 @@ def test_a_radio_that_another_program_has_keyed_is_left_alone(cards, rig):
 
 
 @pytest.mark.usefixtures("patient_gathering")
-def test_a_slow_radio_sends_all_that_waits_in_one_keying_and_lengthens_the_turnaround(cards):
+def test_a_slow_radio_sends_all_that_waits_in_one_keying(cards):
     keyed = []
-    with mock_rigctld(seconds_to_key=0.5) as rig:
+    with mock_rigctld(seconds_to_key=0.3) as rig:
         a = Running(cards.a, **rig.settings)
         cards.a.on_play = lambda period: keyed.append((rig.ptt, period.any()))
-        usual = a.radio.profile.turnaround
         a.send(b"one")
         a.send(b"two")
         a.flowgraph.start()
@@ -425,7 +424,18 @@ def test_a_slow_radio_sends_all_that_waits_in_one_keying_and_lengthens_the_turna
         halt(a.flowgraph)
     assert [ptt for ptt, _ in itertools.groupby(ptt for ptt, _ in keyed)].count(1) == 1
     assert (0, True) not in keyed and a.causes() == []
-    assert a.radio.profile.turnaround >= usual + 0.4
+
+
+def test_only_a_radio_that_is_always_slow_lengthens_the_turnaround(cards):
+    with mock_rigctld(seconds_to_key=0.21) as rig:
+        radio = AudioRadio(**cards.a.devices, **rig.settings)
+        keyer, turnarounds = radio._output.keying, [radio.profile.turnaround]
+        for _ in range(3):
+            keyer.key(600)
+            keyer.unkey()
+            turnarounds.append(radio.profile.turnaround)
+        keyer.close()
+    assert turnarounds[0] == turnarounds[2] < turnarounds[3] - 0.19
 
 
 def test_a_packet_that_has_left_is_sent_though_the_radio_stays_keyed_and_that_is_told(cards):

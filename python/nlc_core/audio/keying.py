@@ -48,7 +48,7 @@ class RigctldKeying(Keying):
         self.name = f"rigctld at {address}"
         self.ptt_on = ptt_on
         self.key_seconds: float | None = None
-        self.measured: deque[float] = deque(maxlen=MEASURED_KEYINGS)
+        self.measured = deque([0.0] * MEASURED_KEYINGS, MEASURED_KEYINGS)
         self.process: subprocess.Popen[bytes] | None = None
         try:
             with closing(guard.Rigctld(self.host, self.port)) as rig:
@@ -60,8 +60,8 @@ class RigctldKeying(Keying):
 
     @property
     def seconds(self) -> float:
-        """The least of the latest, since one slow keying may be the computer's fault."""
-        steps = math.ceil(min(list(self.measured), default=0) / USUAL_SECONDS)
+        """The least of the latest, since a radio that wakes up or a busy computer is slow once."""
+        steps = math.ceil(min(list(self.measured)) / USUAL_SECONDS)
         return USUAL_SECONDS * max(steps, 1)
 
     def key(self, longest: float) -> None:
