@@ -514,7 +514,8 @@ def test_nothing_is_sent_while_keying_fails_and_then_it_works_again(cards, rig):
 @pytest.mark.parametrize("ending", ["exception", "SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
 def test_the_radio_is_unkeyed_however_the_program_ends(cards, rig, wait_until, ending):
     command = [sys.executable, "-c", SENDER, rig.address]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True) as sender:
+    pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, **pipes, start_new_session=True) as sender:
         try:
             wait_until(cards.a.has_sounded)
             assert rig.is_keyed()
@@ -526,6 +527,8 @@ def test_the_radio_is_unkeyed_however_the_program_ends(cards, rig, wait_until, e
             wait_until(lambda: not rig.is_keyed(), 20)
             status = 1 if ending == "exception" else -getattr(signal, ending)
             assert sender.wait(60) == status
+            # The guard shares this pipe, and would go on trying if the rig went before it.
+            sender.stderr.read()
         finally:
             sender.kill()
 
