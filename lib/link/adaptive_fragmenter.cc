@@ -8,14 +8,14 @@ namespace nlc::link {
 namespace {
 
 /// What each further try without a reply assumes: that the path is so much worse, and at least so
-/// bad that only the calling speed, halved so often, gets through. The first repeat is much the
-/// same, since most losses are fades. The slowest rungs come early and seldom, since they hold the
-/// channel for long, and a station that is switched off meets them all.
+/// bad that only the calling speed, halved so often, gets through. The first repeat is little
+/// slower, since most losses are fades. The slowest rungs come early and seldom, since they hold
+/// the channel for long, and a station that is switched off meets them all.
 struct Rung {
     double drop_db;
     std::optional<int> halvings;
 };
-constexpr Rung ladder[] = {{0, {}}, {1, {}}, {4, 0}, {7, 3}, {10, 5}, {13, 6}, {13, 6},
+constexpr Rung ladder[] = {{0, {}}, {2, {}}, {4, 0}, {7, 3}, {10, 5}, {13, 6}, {13, 6},
                            {0, 0},  {4, 0},  {7, 3}, {0, 0}, {4, 2},  {10, 5}};
 constexpr std::size_t first_calling_rung = 2, first_slow_rung = 3, first_rung_of_cycle = 7;
 /// Where a loss may be a collision, slowing down would cause more of them. So the rungs above the
@@ -77,8 +77,8 @@ std::size_t AdaptiveFragmenter::bytes_in_a_turn(LinkState& link, const std::stri
         return 0;
     const Timing& timing = link.timing;
     const RateControl control(timing, estimator, now);
-    const Speed reply = control.reply_speed(control.best_duration_code(*incoming),
-                                            short_reply_bytes, incoming->is_fading);
+    const Speed reply =
+        control.reply_speed(control.best_duration_code(*incoming), short_reply_bytes);
     const RateControl::Load load =
         load_of(timing, max_payload_bytes, timing.airtime(short_reply_bytes, reply));
     const std::optional<RateControl::Choice> choice = control.best_for(load, *outgoing);
@@ -93,7 +93,7 @@ std::optional<Path> AdaptiveFragmenter::lowered(std::optional<Path> path) const
 {
     if (path) {
         path->cn0_dbhz -= rung_at(rung_).drop_db;
-        path->is_fading = path->is_fading || rung_ >= 1;
+        path->is_fading = path->is_fading || rung_ >= first_calling_rung;
     }
     return path;
 }
@@ -101,6 +101,9 @@ std::optional<Path> AdaptiveFragmenter::lowered(std::optional<Path> path) const
 AdaptiveFragmenter::Turn AdaptiveFragmenter::plan(Seconds now)
 {
     const Peer& peer = link_.peers[name_.to];
+    // A station that is first heard in the midst of our search was most likely calling too.
+    if (sent_ && !sent_->path && peer.path.outgoing(now))
+        rung_ = std::min<double>(rung_, first_calling_rung);
     const RateControl control(link_.timing, peer.path, now);
     Turn turn;
     turn.is_named = needs_name_ || rung_ >= first_calling_rung || link_.identification.is_due(now);
@@ -140,7 +143,7 @@ void AdaptiveFragmenter::plan_reply(Turn& turn, const RateControl& control, cons
         const Speed calling = control.calling_speed(halvings.value_or(0), short_reply_bytes);
         turn.duration_code = std::max(turn.duration_code, control.duration_code_for(calling));
     }
-    const Speed speed = control.reply_speed(turn.duration_code, longest_reply, true);
+    const Speed speed = control.reply_speed(turn.duration_code, longest_reply);
     const Seconds nominal = timing.airtime(short_reply_bytes, speed);
     // The other station may lack our speeds, so the time that it was granted counts too.
     turn.reply_airtime = std::max(nominal, duration_of(turn.duration_code));

@@ -20,6 +20,9 @@ constexpr double slope_per_deviation = 0.55;
 constexpr double overheads_per_timeout = 4;
 constexpr int counted_rounds = 4;
 
+/// A burst that is wider than the usual one loses its edges in a radio's filter.
+constexpr double filter_edge_loss_db = 0.7;
+
 } // namespace
 
 double snr_to_cn0_db(const SpeedSet& speeds, const Speed& speed)
@@ -35,7 +38,8 @@ RateControl::RateControl(const Timing& timing, const PathEstimator& estimator, S
 double RateControl::required_dbhz(std::size_t packet_bytes, const Speed& speed,
                                   bool is_fading) const
 {
-    return speeds_.required_snr_db(packet_bytes, speed, is_fading) + snr_to_cn0_db(speeds_, speed);
+    return speeds_.required_snr_db(packet_bytes, speed, is_fading) + snr_to_cn0_db(speeds_, speed) +
+           (speed.symbol_rate > speeds_.usual.symbol_rate ? filter_edge_loss_db : 0);
 }
 
 double RateControl::margin_db(std::size_t packet_bytes, const Speed& speed, const Path& path) const
@@ -121,8 +125,7 @@ Speed RateControl::calling_speed(int halvings, std::size_t packet_bytes) const
     return chosen;
 }
 
-Speed RateControl::reply_speed(std::uint8_t duration_code, std::size_t packet_bytes,
-                               bool is_fading) const
+Speed RateControl::reply_speed(std::uint8_t duration_code, std::size_t packet_bytes) const
 {
     Speed chosen = speeds_.usual;
     std::pair<Seconds, double> least{never, never};
@@ -131,7 +134,7 @@ Speed RateControl::reply_speed(std::uint8_t duration_code, std::size_t packet_by
             continue;
         const std::pair rank{
             std::max(speeds_.airtime(short_reply_bytes, speed), duration_of(duration_code)),
-            required_dbhz(packet_bytes, speed, is_fading)};
+            required_dbhz(packet_bytes, speed, true)};
         if (std::isfinite(rank.second) && rank < least) {
             least = rank;
             chosen = speed;
@@ -147,7 +150,7 @@ std::uint8_t RateControl::duration_code_for(const Speed& speed) const
 
 std::uint8_t RateControl::least_duration_code() const
 {
-    return duration_code_for(reply_speed(0, short_reply_bytes, true));
+    return duration_code_for(reply_speed(0, short_reply_bytes));
 }
 
 std::uint8_t RateControl::best_duration_code(const Path& incoming) const
@@ -156,7 +159,7 @@ std::uint8_t RateControl::best_duration_code(const Path& incoming) const
     std::uint8_t best = max_duration_code;
     Seconds least = never;
     for (std::uint8_t code = least_duration_code(); code <= max_duration_code; ++code) {
-        const Speed speed = reply_speed(code, short_reply_bytes, incoming.is_fading);
+        const Speed speed = reply_speed(code, short_reply_bytes);
         const Seconds airtime = speeds_.airtime(short_reply_bytes, speed);
         // No longer reply can be better.
         if (airtime > least)

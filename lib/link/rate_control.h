@@ -36,8 +36,9 @@ public:
 
     /// How long to let a reply take.
     std::uint8_t best_duration_code(const Path& incoming) const;
-    /// The most sensitive speed whose short reply takes no longer, or else the quickest.
-    Speed reply_speed(std::uint8_t duration_code, std::size_t packet_bytes, bool is_fading) const;
+    /// The most sensitive speed whose short reply takes no longer, or else the quickest. It is
+    /// judged as in fading, so that both ends agree on it whatever each has measured.
+    Speed reply_speed(std::uint8_t duration_code, std::size_t packet_bytes) const;
     std::uint8_t duration_code_for(const Speed& speed) const;
     std::uint8_t least_duration_code() const;
 

@@ -74,9 +74,7 @@ void ReplyQueue::add_adaptive(const Request& request, const AdaptiveAnswer& answ
         held->runs.resize(held->runs.size() - 2);
 
     Transmission transmission{packed(), std::nullopt};
-    const bool is_fading = terms.is_named || !incoming || incoming->is_fading;
-    transmission.speed =
-        control.reply_speed(terms.duration_code, transmission.packet.size(), is_fading);
+    transmission.speed = control.reply_speed(terms.duration_code, transmission.packet.size());
     transmission.frequency_hz = request.signal ? request.signal->frequency_hz : std::nullopt;
     queue({message.from,
            message.number,

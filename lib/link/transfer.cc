@@ -248,7 +248,7 @@ void Transfer::time_out(Seconds now, LinkEvents& events)
         if (may_be_older) {
             current_ = &fixed_.emplace(link_, to(), payloads_, number_);
             fixed_->make_probe(payloads_.front(), number_);
-            const unsigned exponent = link_.channel.is_contended(now) ? failures_ : 0;
+            const unsigned exponent = link_.channel.is_contended(now) ? failures_ : 1;
             ready_at_ = now + link_.channel.backoff(exponent, fixed_->time_to_reply(), now);
             reply_due_at_ = never;
         } else {

@@ -210,6 +210,26 @@ BOOST_FIXTURE_TEST_CASE(two_that_adapt_find_that_out_though_the_first_call_is_lo
     BOOST_TEST(sent.back().packet[0] == 12);
 }
 
+BOOST_AUTO_TEST_CASE(two_that_call_each_other_at_once_soon_get_through)
+{
+    std::vector<Seconds> times;
+    for (int round = 0; round < 21; ++round) {
+        Band band;
+        for (int seed = 0; seed < round; ++seed)
+            band.restart(bob);
+        const Seconds began = band.now();
+        band.send(bob, "Hello, Ann.", "M0ABC");
+        band.send(ann, "Hello, Bob.", "G4XYZ");
+        while (band.delivered + band.failed < 2)
+            band.run_for(0.1);
+        BOOST_TEST(band.failed == 0u);
+        times.push_back(band.now() - began);
+    }
+    std::sort(times.begin(), times.end());
+    BOOST_TEST(times[10] < 15);
+    BOOST_TEST_MESSAGE("median " << times[10] << " s, longest " << times.back() << " s");
+}
+
 BOOST_FIXTURE_TEST_CASE(a_restart_at_either_end_loses_no_message, Band)
 {
     for (const std::size_t restarted : {bob, ann, bob}) {
