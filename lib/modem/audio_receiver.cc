@@ -44,8 +44,12 @@ std::vector<RateSearch> searches_in(double width, double given_rate)
     std::vector<RateSearch> searches{search_at(given_rate)};
     searches.front().is_given = true;
     for (const double rate : audio_rates)
-        if (rate != given_rate && rate <= width)
+        if (rate != given_rate && rate <= width) {
             searches.push_back(search_at(rate));
+            // A burst that fills the channel leaves the weighted search no noise to measure, so its
+            // start passes for a crash there. It needs the plain search, as a given rate has.
+            searches.back().is_given = rate == Passband::max_symbol_rate;
+        }
     return searches;
 }
 

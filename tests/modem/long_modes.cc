@@ -96,6 +96,15 @@ BOOST_AUTO_TEST_CASE(an_untold_audio_receiver_hears_them_back_to_back_across_the
     BOOST_TEST(heard.failed.empty());
 }
 
+BOOST_AUTO_TEST_CASE(the_first_burst_of_a_keying_is_heard_though_it_fills_the_channel)
+{
+    constexpr int keyings = 24;
+    VoiceChannel channel(0.5 * keyings + 0.5);
+    for (int i = 0; i < keyings; ++i)
+        channel.add_burst({widest_rate}, "32apsk-4/5", 60 + i, 0.3 + 0.503 * i, 19, 0.05);
+    BOOST_TEST(channel.hear().bursts.size() == keyings);
+}
+
 BOOST_AUTO_TEST_CASE(busy_rises_with_the_header)
 {
     SimulatedAir air(narrow_search("8psk-2/3", 9600, 12));

@@ -33,12 +33,13 @@ public:
 
     /// Returns the time of its end.
     double add_burst(const Passband& place, const std::string& mode, std::size_t bytes,
-                     double start, double esn0_db)
+                     double start, double esn0_db, double lead_in = 0)
     {
         Payload payload(bytes);
         std::generate(payload.begin(), payload.end(), [&] { return dice_.uniform(0, 256); });
         const float peak = mode_named(mode).crest_factor() * amplitude(esn0_db, place.symbol_rate);
-        const std::vector<float> burst = modulate_audio(payload, samp_rate, place, mode, peak);
+        const std::vector<float> burst =
+            modulate_audio(payload, samp_rate, place, mode, peak, lead_in);
         for (std::size_t i = 0; i < burst.size(); ++i)
             audio_.at(index(start) + i) += burst[i];
         sent_.insert(payload);
