@@ -55,6 +55,6 @@ documentation: |-
   Max Offset: how far to search each side of zero, at most 32 symbol rates. Two crystals, 20 ppm each, can be 17 kHz apart at 433 MHz.
   More Rates: further symbol rates to hear at the same time, such as [4800, 2400].
 
-  The metadata has mode, symbol_rate, snr_db (Es/N0), freq_offset (Hz), sample (where the first symbol is), copies and iq_swapped. `symbols` feeds a constellation sink. `error` tells of each burst that could not be corrected. `busy` is true while a burst is on the air, and can drive an LED indicator.
+  The metadata has mode, symbol_rate, snr_db (Es/N0), freq_offset (Hz), sample (where the first symbol is), copies, iq_swapped and is_fading. `symbols` feeds a constellation sink. `error` tells of each burst that could not be corrected. `busy` is true while a burst is on the air, and can drive an LED indicator.
 
 file_format: 1

@@ -11,8 +11,8 @@ namespace gr::nlc {
 /// holds at `out`.
 ///
 /// The metadata has `mode`, `symbol_rate`, `snr_db` (Es/N0), `freq_offset` and `frequency` (both in
-/// Hz from the centre), `sample` (where in the stream the
-/// first symbol is), `copies` (how many bursts were added up to get the payload) and `iq_swapped`.
+/// Hz from the centre), `sample` (where in the stream the first symbol is), `copies` (how many
+/// bursts were added up to get the payload), `iq_swapped` and `is_fading`.
 /// `symbols` has the same burst's symbols, for a constellation sink.
 ///
 /// A burst that could not be corrected is counted by `errors()`, and leaves by `error`: no bytes,

@@ -29,7 +29,8 @@ public:
     /// \param length_tag_key the tag that holds a burst's length, padding included
     /// \param max_backlog with more PDUs than this waiting, the oldest go to `error`
     /// \param mode "steady" for a path that does not fade, and for 1.0 receivers; "robust" for one
-    ///        that fades or echoes; "fast" for the least airtime
+    ///        that fades or echoes; "fast" for less airtime; or any other of
+    ///        nlc::modem::mode_names()
     static sptr make(double samp_rate, double symbol_rate = 9600, float amplitude = 0.8f,
                      unsigned pad_before = 0, unsigned pad_after = 0, unsigned pad_multiple = 1,
                      bool continuous = false, const std::string& length_tag_key = "packet_len",
