@@ -2,6 +2,7 @@
 
 #include <nlc/link.h>
 
+#include <algorithm>
 #include <cmath>
 
 /// A message's sequence number is its sender's clock, so numbers go on rising across a restart.
@@ -42,7 +43,7 @@ public:
 
     std::uint32_t take(Seconds now)
     {
-        last_tick_ = tick_at(now);
+        last_tick_ = std::max(last_tick_, tick_at(now));
         return last_number();
     }
 
