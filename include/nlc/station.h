@@ -91,7 +91,8 @@ public:
     void send(Prepared message, std::uint64_t id);
 
     /// Takes what the modem heard. Replies come from `poll`.
-    Events hear(ByteView packet, std::optional<Signal> signal, Seconds now, const Stop& stop = {});
+    Events hear(ByteView packet, const std::optional<Signal>& signal, Seconds now,
+                const Stop& stop = {});
 
     /// From now on it gives the modem a packet only when the last should have left, and the
     /// channel is clear. Otherwise the modem is left to queue them. `set_busy` implies this.

@@ -109,12 +109,13 @@ void Node::Impl::hear(ByteView packet, Seconds now, std::optional<Signal> signal
             unconfirmed_.emplace(last_received_id_, held);
     }
     if (unconfirmed_.size() > max_unconfirmed)
-        forget(unconfirmed_.begin()->second);
+        forget(unconfirmed_.begin()->first);
 }
 
 /// A batch goes whole, or its later messages would confirm the earlier.
-void Node::Impl::forget(std::shared_ptr<const Held> held)
+void Node::Impl::forget(std::uint64_t id)
 {
+    const std::shared_ptr<const Held> held = unconfirmed_.at(id);
     for (auto entry = unconfirmed_.begin(); entry != unconfirmed_.end() && held.use_count() > 1;)
         entry = entry->second == held ? unconfirmed_.erase(entry) : std::next(entry);
 }
@@ -124,7 +125,7 @@ void Node::Impl::refuse(std::uint64_t id, Seconds now)
     advance_to(now);
     if (const auto found = unconfirmed_.find(id); found != unconfirmed_.end()) {
         link_.accept(found->second->delivery, found->second->heard_at, link::Nak().messages);
-        forget(found->second);
+        forget(id);
     }
 }
 

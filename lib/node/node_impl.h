@@ -44,7 +44,7 @@ private:
     /// Asks the radio for its profile, and returns the link's time, which never goes back.
     Seconds advance_to(Seconds now);
     void sort_link_events();
-    void forget(std::shared_ptr<const Held> held);
+    void forget(std::uint64_t id);
     void confirm_all();
     void write_memory() const;
     /// Reports a failure as an event.

@@ -94,7 +94,8 @@ void Station::send(Prepared message, std::uint64_t id)
                       [payload = std::move(payload)](const Stop&) { return payload; }});
 }
 
-Events Station::hear(ByteView packet, std::optional<Signal> signal, Seconds now, const Stop& stop)
+Events Station::hear(ByteView packet, const std::optional<Signal>& signal, Seconds now,
+                     const Stop& stop)
 {
     LinkEvents link_events;
     std::optional<node::Arrival> arrival = impl_->text.hear(packet, signal, now, stop, link_events);

@@ -1,6 +1,7 @@
 // Any bytes as a run of adaptive packets, heard by a station that is in the midst of sending.
 
 #include "link/adaptive_packet.h"
+#include "coding/bytes.h"
 #include "link/network.h"
 
 #include <cstdlib>

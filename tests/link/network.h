@@ -89,7 +89,7 @@ public:
         return next_id_++;
     }
 
-    void hear(std::size_t node, ByteView packet, std::optional<Signal> signal = std::nullopt)
+    void hear(std::size_t node, ByteView packet, const std::optional<Signal>& signal = std::nullopt)
     {
         report(node, (*this)[node].hear(packet, signal, clock_of(node)));
     }
