@@ -122,10 +122,11 @@ def test_busy_tells_where_a_burst_begins_and_ends(wait_until):
     assert begin["sample"] == 1000 + 7 * 4 and end["sample"] == pytest.approx(len(samples), abs=300)
 
 
-def test_a_burst_that_cannot_be_corrected_is_reported_with_its_snr(wait_until):
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_a_burst_that_cannot_be_corrected_is_reported_with_its_snr(wait_until, seed):
     samples = modulate([bytes(100)], 38400, amplitude=1.25, mode="fast")
-    noise = np.random.default_rng(1).normal(0, np.sqrt(2 * 10**0.1), 2 * len(samples)).view(complex)
-    ((metadata, content),) = listen(samples + noise, "error", wait_until, 1)
+    noise = np.random.default_rng(seed).normal(0, np.sqrt(2 * 10**0.1), 2 * len(samples))
+    ((metadata, content),) = listen(samples + noise.view(complex), "error", wait_until, 1)
     assert (metadata["mode"], metadata["payload_bytes"], len(content)) == ("fast", 100, 0)
     assert metadata["snr_db"] == pytest.approx(-1, abs=1.5) and "corrected" in metadata["error"]
 

@@ -131,6 +131,8 @@ DecodeResult PilotedDemodulator::decode(const Stream& stream, const Detection& d
     double best = 0;
     for (int pass = 0; pass < max_passes; ++pass) {
         SoftBits soft = layout.coded_of(equaliser.equalise(prior));
+        // The decoder's wrong guesses would make a failed burst read low.
+        result.snr = std::max(result.snr, equaliser.snr());
         const double now = reliability(soft) * code.outputs();
         if (!(now >= min_kept_reliability))
             break;
@@ -151,12 +153,12 @@ DecodeResult PilotedDemodulator::decode(const Stream& stream, const Detection& d
     if (result.payload) {
         sent = waveform.symbols(*result.payload);
         equaliser.learn(sent);
+        result.snr = equaliser.snr();
     }
 
     result.is_fading = equaliser.is_fading(sent);
     result.has_body = best >= min_iterated_reliability;
     result.symbols = equaliser.symbols();
-    result.snr = equaliser.snr();
     const double frequency = synchronised.frequency + equaliser.frequency();
     result.frequency = detection.position.mirrored ? -frequency : frequency;
     return result;
