@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ssb_path import PIECE, RATE, SsbPath
 
 DEFAULT_TEXT = Path(__file__).resolve().parents[2] / "shared/corpus/dev/gatsby-chapter-1.txt"
-SNRS_DB = [20, 15, 10, 5, 0, -5, -10, -15, -20]
+SNRS_DB = [20, 15, 10, 5, 0, -5, -10, -15]
 PATHS = {"white noise": False, "poor HF path": True}
 CALLSIGNS = ["N0ANN", "N0BOB"]
 RADIO = {"sample_rate": RATE, "level": 1, "lead_in": 0.05, "turnaround": 0.3}

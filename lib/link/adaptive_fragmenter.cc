@@ -147,6 +147,8 @@ void AdaptiveFragmenter::plan_reply(Turn& turn, const RateControl& control, cons
     const Seconds nominal = timing.airtime(short_reply_bytes, speed);
     // The other station may lack our speeds, so the time that it was granted counts too.
     turn.reply_airtime = std::max(nominal, duration_of(turn.duration_code));
+    // No burst is reported before it could have been noticed.
+    turn.short_reply_time = std::max(turn.reply_airtime, timing.slot(speed));
     turn.longest_reply_airtime =
         turn.reply_airtime * timing.airtime(longest_reply, speed) / nominal;
 }
@@ -299,7 +301,10 @@ void AdaptiveFragmenter::note_content_sent(const Turn& turn)
 Seconds AdaptiveFragmenter::time_to_reply() const
 {
     const Turn& turn = sent_.value();
-    return 2 * link_.timing.turnaround() + turn.longest_reply_airtime;
+    // A reply that is longer than expected makes the channel busy before this is over.
+    const bool expects_short_reply = !turn.is_named && is_whole(turn.ranges.front());
+    return 2 * link_.timing.turnaround() +
+           (expects_short_reply ? turn.short_reply_time : turn.longest_reply_airtime);
 }
 
 Seconds AdaptiveFragmenter::ack_timeout() const
@@ -323,7 +328,9 @@ Seconds AdaptiveFragmenter::plan_repeat(unsigned failures, Seconds now)
     const bool is_searching = !is_contended && rung_ < first_rung_of_cycle;
     const Seconds usual_exchange = link_.timing.exchange(header_bytes(true, true), name_.to);
     // Two stations that call each other slowly must drift apart by more than a burst.
-    const Seconds span = (last.speed == next.speed ? 2 : 1) * next.first_airtime;
+    const bool is_likely_a_fade = !is_contended && rung_ < first_calling_rung;
+    const Seconds span =
+        is_likely_a_fade ? 0 : (last.speed == next.speed ? 2 : 1) * next.first_airtime;
     return link_.channel.backoff(is_searching ? 0 : failures, usual_exchange, now) +
            link_.channel.aloha_backoff(std::max(0.0, span - usual_exchange), now);
 }

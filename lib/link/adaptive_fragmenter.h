@@ -53,6 +53,8 @@ private:
         Seconds first_airtime = 0, airtime = 0;
         /// Of the shortest reply, and of the longest that is waited for.
         Seconds reply_airtime = 0, longest_reply_airtime = 0;
+        /// Until the shortest has been heard.
+        Seconds short_reply_time = 0;
         /// What it was planned by.
         std::optional<Path> path;
 

@@ -159,9 +159,7 @@ Peer* Link::measure(const std::string& from, const Reception& reception)
     Peer& peer = state_.peers[from];
     if (const auto& signal = reception.signal;
         signal && signal->speed && std::isfinite(signal->snr_db)) {
-        const double cn0_dbhz =
-            signal->snr_db + snr_to_cn0_db(*timing_.radio().speeds, *signal->speed);
-        peer.path.note_heard({cn0_dbhz, signal->is_fading},
+        peer.path.note_heard(path_shown_by(*signal, *timing_.radio().speeds),
                              timing_.airtime(reception.packet_bytes, signal->speed), reception.now);
     }
     return &peer;

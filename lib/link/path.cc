@@ -19,7 +19,7 @@ constexpr double trend_gain = 0.4, trend_noise_db = 0.2;
 
 constexpr double fading_gain = 0.3, least_fading_share = 0.25;
 
-constexpr double still_uncertainty_db = 0.4, fading_uncertainty_db = 2.5, reciprocity_db = 0.5;
+constexpr double still_uncertainty_db = 0.6, fading_uncertainty_db = 2.5, reciprocity_db = 0.5;
 constexpr double drift_db_per_second = 1.0 / 200, greatest_drift_db = 4;
 
 constexpr double offset_gain_db = 0.5, least_offset_db = -2, greatest_offset_db = 8;

@@ -30,6 +30,18 @@ double snr_to_cn0_db(const SpeedSet& speeds, const Speed& speed)
     return 10 * std::log10(speed.symbol_rate) + speeds.crest_factor_db(speed);
 }
 
+PathReport path_shown_by(const Signal& signal, const SpeedSet& speeds)
+{
+    // A slow burst reads low in fading, since the receiver takes what it fails to track for noise.
+    constexpr double tracking_loss_db_at_one_baud = 150, greatest_tracking_loss_db = 1.5;
+    const Speed& speed = signal.speed.value();
+    const double tracking_loss_db =
+        std::min(tracking_loss_db_at_one_baud / speed.symbol_rate, greatest_tracking_loss_db);
+    return {signal.snr_db + snr_to_cn0_db(speeds, speed) +
+                (signal.is_fading ? tracking_loss_db : 0),
+            signal.is_fading};
+}
+
 RateControl::RateControl(const Timing& timing, const PathEstimator& estimator, Seconds now)
     : timing_(timing), speeds_(*timing.radio().speeds), estimator_(estimator), now_(now)
 {

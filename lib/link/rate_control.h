@@ -58,5 +58,7 @@ private:
 
 /// What turns the Es/N0 of a burst at this speed into C/N0 at peak power.
 double snr_to_cn0_db(const SpeedSet& speeds, const Speed& speed);
+/// `signal` must have its speed.
+PathReport path_shown_by(const Signal& signal, const SpeedSet& speeds);
 
 } // namespace nlc::link
