@@ -18,7 +18,8 @@ bool HeaderContexts::has(const MessageName& name) const
 std::optional<MessageName> HeaderContexts::name_of(ByteView packet) const
 {
     const TagCheck tag(packet);
-    for (const Contexts* contexts : {&to_us_, &overheard_}) {
+    // Others' first, so that a packet known to be theirs cannot pass for ours by chance.
+    for (const Contexts* contexts : {&overheard_, &to_us_}) {
         std::size_t age = 0;
         const auto& entries = contexts->entries();
         for (auto entry = entries.rbegin(); entry != entries.rend(); ++entry, ++age) {
