@@ -301,8 +301,10 @@ void AdaptiveFragmenter::note_content_sent(const Turn& turn)
 Seconds AdaptiveFragmenter::time_to_reply() const
 {
     const Turn& turn = sent_.value();
-    // A reply that is longer than expected makes the channel busy before this is over.
-    const bool expects_short_reply = !turn.is_named && is_whole(turn.ranges.front());
+    // The other station names itself in a reply when its ID is due.
+    const Seconds since_id = link_.channel.sent_at() - link_.peers[name_.to].identified_at;
+    const bool expects_short_reply = !turn.is_named && is_whole(turn.ranges.front()) &&
+                                     since_id + 2 * turn.longest_reply_airtime < id_interval;
     return 2 * link_.timing.turnaround() +
            (expects_short_reply ? turn.short_reply_time : turn.longest_reply_airtime);
 }

@@ -6,8 +6,8 @@
 namespace nlc::link {
 namespace {
 
-/// Short of ten minutes by the longest turn, and the ID that goes alone by the wait for a channel.
-constexpr Seconds id_interval = 450, lone_id_interval = 540;
+/// Short of ten minutes by the wait for a channel.
+constexpr Seconds lone_id_interval = 540;
 /// After so long a silence, a conversation is taken to be over.
 constexpr Seconds closing_silence = 120;
 

@@ -5,6 +5,9 @@
 
 namespace nlc::link {
 
+/// Short of ten minutes by the longest turn.
+inline constexpr Seconds id_interval = 450;
+
 /// Station identification, for a station that adapts: its call sign in ASCII when it begins, at
 /// least every ten minutes while it sends, and after its last packet. A named packet counts.
 class Identification {

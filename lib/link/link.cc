@@ -15,7 +15,6 @@ constexpr std::size_t least_mtu = 16;
 /// Room for a named header with the longest call signs, a seal, and some content.
 constexpr std::size_t least_adaptive_mtu = 64;
 
-constexpr Seconds retelling_interval = 450;
 /// A named reply takes about so many times as long as a short one.
 constexpr double named_reply_stretch = 2;
 
@@ -125,7 +124,8 @@ std::optional<Delivery> Link::hear(ByteView bytes, const std::optional<Signal>& 
         return refuse("packet is not sealed, and this station takes no other");
     try {
         const ByteView inner = unsealed(bytes);
-        const Reception reception{receipt_of(inner), bytes.size(), signal, now};
+        const Reception reception{receipt_of(inner), bytes.size(), signal, now,
+                                  names_its_sender(inner)};
         if (!inner.empty() && inner.front() == adaptive_packet_mark) {
             AdaptivePacket packet = unpack_adaptive(inner);
             if (const auto* reply = std::get_if<AdaptiveReply>(&packet))
@@ -157,6 +157,8 @@ Peer* Link::measure(const std::string& from, const Reception& reception)
     if (!timing_.adapts() || settings_.listen)
         return nullptr;
     Peer& peer = state_.peers[from];
+    if (reception.names_its_sender)
+        peer.identified_at = reception.now;
     if (const auto& signal = reception.signal;
         signal && signal->speed && std::isfinite(signal->snr_db)) {
         peer.path.note_heard(path_shown_by(*signal, *timing_.radio().speeds),
@@ -169,7 +171,7 @@ Peer* Link::measure(const std::string& from, const Reception& reception)
 void Link::note_fixed_format(Peer& peer, const Reception& reception)
 {
     const bool seemed_to_adapt = peer.kind == Peer::Kind::adaptive;
-    if (seemed_to_adapt || reception.now - peer.told_at > retelling_interval) {
+    if (seemed_to_adapt || reception.now - peer.told_at > id_interval) {
         state_.identification.make_due();
         peer.told_at = reception.now;
     }

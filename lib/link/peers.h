@@ -34,6 +34,9 @@ struct Peer {
     std::optional<Speed> fixed_speed;
     std::optional<double> fixed_frequency_hz;
 
+    /// When it was last heard to give its call sign in ASCII.
+    Seconds identified_at = -never;
+
     PathEstimator path;
     std::uint8_t least_duration_code = 0;
 

@@ -16,6 +16,7 @@ struct Reception {
     std::size_t packet_bytes;
     std::optional<Signal> signal;
     Seconds now;
+    bool names_its_sender;
 };
 
 /// ARQ's receiving side: delivers each message once and in order, and decides what to answer.
